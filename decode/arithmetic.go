@@ -1,6 +1,7 @@
 package decode
 
 import (
+	"bytes"
 	"crypto/subtle"
 
 	"github.com/tricode-fec/tricode/gf"
@@ -33,4 +34,16 @@ func (t *arithmetic) addScaled(dst, src []uint8, label uint8) {
 	for i, a := range src {
 		dst[i] = t.sum[dst[i]][product[a]]
 	}
+}
+
+// satisfies reports whether decisions satisfy a check in all lanes, and leaves
+// its syndrome in sum. Each column of hard has as many lanes as sum.
+func (t *arithmetic) satisfies(sum, hard []uint8, links check) bool {
+	clear(sum)
+	for _, k := range links {
+		column := hard[k.column*len(sum):][:len(sum)]
+		t.addScaled(sum, column[k.shift:], k.label)
+		t.addScaled(sum[len(sum)-k.shift:], column[:k.shift], k.label)
+	}
+	return bytes.Count(sum, []byte{0}) == len(sum)
 }

@@ -23,7 +23,7 @@ const (
 	// The matrix must have no 4-cycle.
 	Threshold Algorithm = "threshold"
 	// Erasure finds every symbol that the others determine. A symbol is erased
-	// if its soft values favour nothing, and is otherwise taken to be right. It
+	// if its soft values favour no one value, and is otherwise taken to be right. It
 	// fails with sparse.ErrTooDense if what peeling leaves is too large.
 	Erasure Algorithm = "erasure"
 )

@@ -140,6 +140,24 @@ func runAll(t rapid.TB, d *decode.Decoder, batches []*decode.Batch) {
 	}
 }
 
+// hasTie reports whether some posterior favours no one symbol.
+func hasTie(f *gf.Field, config decode.Config, posterior []float32) bool {
+	tolerance := 1e-4
+	if config.Algorithm == decode.MinSum {
+		tolerance = 0
+	}
+	if f.Size() == 2 {
+		return slices.ContainsFunc(posterior, func(llr float32) bool { return math.Abs(float64(llr)) <= tolerance })
+	}
+	for probabilities := range slices.Chunk(posterior, int(f.Size())) {
+		sorted := slices.Sorted(slices.Values(probabilities))
+		if float64(sorted[len(sorted)-2]/sorted[len(sorted)-1]) >= 1-tolerance {
+			return true
+		}
+	}
+	return false
+}
+
 func TestFramesDoNotAffectEachOther(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		f, config := naive.DrawField(t, 2, 2, 2, 3, 8), decode.Config{}
@@ -159,7 +177,8 @@ func TestFramesDoNotAffectEachOther(t *testing.T) {
 			for frame, got := range b.Status {
 				word, want, _ := d.Decode(t.Context(), nil, column(b.Soft, frame, 64))
 				same := slices.EqualFunc(column(b.Hard, frame, 64), word, func(a uint8, b gf.Elem) bool { return gf.Elem(a) == b })
-				if got != want || !same || want.Codeword != h.IsCodeword(word) {
+				posterior, _ := d.Posterior(nil)
+				if got != want || !same || want.Codeword != (h.IsCodeword(word) && !hasTie(f, d.Config(), posterior)) {
 					t.Fatalf("frame %d ends as %+v in a batch, and as %+v alone", frame, got, want)
 				}
 			}

@@ -1,9 +1,11 @@
 // Package decode decodes LDPC block and convolutional codes over fields of up
 // to 256 elements.
 //
-// A [Decoder] takes whole frames of a finite matrix or of a terminated code, one
-// at a time or, much faster, in batches. A [Stream] takes an endless code block
-// by block, in memory that depends on its window alone.
+// A [Decoder] takes whole frames of a finite matrix or of a terminated code. It
+// fills the vector units with many frames at once or, if the matrix is made of
+// circulants, with one. A [Stream] takes an endless code block by block, in memory
+// that depends on its window alone. Package codec builds on both, and also knows
+// about messages, puncturing, threads and files.
 //
 // The input is soft: for each symbol of GF(2^m), the LLRs of its m bits, least
 // significant first, where positive means 0; or, see [Config.SymbolLLRs], an
@@ -15,8 +17,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"math"
-	"slices"
+	"sync"
 
 	"github.com/tricode-fec/tricode/code"
 	"github.com/tricode-fec/tricode/gf"
@@ -26,7 +27,8 @@ import (
 
 // A Status says how the decoding of a frame ended.
 type Status struct {
-	// Codeword is set if the output satisfies every check. It can still differ from what was sent.
+	// Codeword is set if the output satisfies every check, and none of its symbols
+	// was a tie between two values. It can still differ from what was sent.
 	Codeword bool
 	// Iterations is how often each check was updated, on average.
 	Iterations int
@@ -46,6 +48,7 @@ type Batch struct {
 	Tag int
 
 	unfinished int
+	priors     []int8 // in place of Soft, for a batch that is already quantised
 }
 
 // An engine is one way to decode batches.
@@ -53,14 +56,36 @@ type engine interface {
 	run(ctx context.Context, next func() *Batch, done func(*Batch)) error
 }
 
+// A softOutput is an engine that keeps the posteriors of a lone frame.
+type softOutput interface {
+	posterior(dst []float32) []float32
+}
+
 // A Decoder decodes frames of one length. It is not safe for concurrent use.
 type Decoder struct {
 	config        Config
 	field         *gf.Field
 	length, lanes int
-	engine        engine
-	single        *Batch // for Decode
+	values        int        // the soft values of a frame
+	quantizer     *quantizer // nil for floats
+
+	// engine makes the engine for batches on first use. It is nil if that would
+	// be too large, and alone is nil unless the matrix is quasi-cyclic.
+	engine   func() engine
+	alone    frameEngine
+	lastUsed softOutput
+	serial   serialBuffers
 }
+
+func newDecoder(f *gf.Field, length, lanes int, config Config) (*Decoder, error) {
+	width := config.Width(f)
+	if err := checkMemory("a batch of frames", float64(length)*float64(lanes)*float64(4*width+1)); err != nil {
+		return nil, err
+	}
+	return &Decoder{config: config, field: f, length: length, lanes: lanes, values: length * width}, nil
+}
+
+func (d *Decoder) use(e engine) { d.engine = func() engine { return e } }
 
 // batchLanes is the frames in a batch: one row of int8, or four of float32.
 const batchLanes = kernel.RowBytes
@@ -75,23 +100,48 @@ func New(h *sparse.Matrix, config Config) (*Decoder, error) {
 }
 
 func newForMatrix(h *sparse.Matrix, config Config) (*Decoder, error) {
-	d := &Decoder{config: config, field: h.Field(), length: h.Cols(), lanes: batchLanes}
-	err := d.checkBatch()
+	d, err := newDecoder(h.Field(), h.Cols(), batchLanes, config)
 	switch {
 	case err != nil:
 	case config.Algorithm == Threshold:
-		d.engine, err = newThreshold(h, config)
+		var e engine
+		e, err = newThreshold(h, config)
+		d.use(e)
 	case config.Algorithm == Erasure:
-		d.engine = newErasure(h, config)
+		d.use(newErasure(h, config))
 	case config.Precision == Int8:
-		d.engine, err = newFrames(h, config, newInt8Rule(config))
+		d.quantizer = newQuantizer(config, weightsOfMatrix(h))
+		err = useRule(d, h, newInt8Rule(d.quantizer))
 	default:
-		d.engine, err = newFrames(h, config, newFloatRule(h.Field(), config))
+		err = useRule(d, h, newFloatRule(h.Field(), config))
 	}
 	if err != nil {
 		return nil, err
 	}
 	return d, nil
+}
+
+// useRule gives d the iterative engines that h allows. It is an error if there is none.
+func useRule[T kernel.Lane](d *Decoder, h *sparse.Matrix, r rule[T]) error {
+	q := findCirculants(h)
+	errFrames := checkFrames(float64(len(h.Entries())), h.Cols(), h.Field())
+	if errFrames == nil {
+		d.engine = sync.OnceValue(func() engine { return newFrames(h, q, d.config, r) })
+	}
+	if q == nil {
+		return errFrames
+	}
+	var errAlone error
+	d.alone, errAlone = newOneFrame(h, q, d.config, r)
+	if errFrames != nil {
+		return errAlone
+	}
+	return nil
+}
+
+// oneByOne reports whether that many frames should be decoded along the circulants.
+func (d *Decoder) oneByOne(frames int) bool {
+	return d.alone != nil && (d.engine == nil || d.alone.beatsLanes(frames))
 }
 
 // NewTerminated returns a decoder for frames of a convolutional code that have
@@ -104,11 +154,12 @@ func NewTerminated(c *code.Code, blocks int, config Config) (*Decoder, error) {
 	if limit := MaxMemory / c.N(); blocks < 1 || blocks > limit {
 		return nil, fmt.Errorf("a frame of this code can have from 1 to %d blocks, not %d", limit, blocks)
 	}
-	d := &Decoder{config: config, field: c.Field(), length: blocks * c.N(), lanes: batchLanes}
+	lanes := batchLanes
 	if usesCirculants(c) && config.iterative() {
-		d.lanes = 1
+		lanes = 1
 	}
-	if err := d.checkBatch(); err != nil {
+	d, err := newDecoder(c.Field(), blocks*c.N(), lanes, config)
+	if err != nil {
 		return nil, err
 	}
 	if config.Window == WholeFrame && d.lanes > 1 {
@@ -122,16 +173,13 @@ func NewTerminated(c *code.Code, blocks int, config Config) (*Decoder, error) {
 		}
 		return newForMatrix(h, config)
 	}
-	w, err := newSlider(c, config, blocks)
+	w, q, err := newSlider(c, config, blocks)
 	if err != nil {
 		return nil, err
 	}
-	d.engine = &windowed{w, blocks, d.lanes}
+	d.quantizer = q
+	d.use(&windowed{slider: w, blocks: blocks, lanes: d.lanes})
 	return d, nil
-}
-
-func (d *Decoder) checkBatch() error {
-	return checkMemory("a batch of frames", float64(d.length)*float64(d.lanes)*float64(4*d.Width()+1))
 }
 
 // Config returns the settings in use, defaults included.
@@ -147,7 +195,7 @@ func (d *Decoder) Lanes() int { return d.lanes }
 // NewBatch returns a batch for this decoder.
 func (d *Decoder) NewBatch() *Batch {
 	return &Batch{
-		Soft:   kernel.Aligned[float32](d.length * d.Width() * d.lanes),
+		Soft:   kernel.Aligned[float32](d.values * d.lanes),
 		Hard:   kernel.Aligned[uint8](d.length * d.lanes),
 		Status: make([]Status, d.lanes),
 	}
@@ -162,39 +210,31 @@ func (d *Decoder) NewBatch() *Batch {
 // a window that may iterate more than once stops early only when all its lanes can.
 func (d *Decoder) Run(ctx context.Context, next func() *Batch, done func(*Batch)) error {
 	var misfit error
-	err := d.engine.run(ctx, func() *Batch {
+	fitting := func() *Batch {
 		b := next()
-		if b != nil && (len(b.Soft) != d.length*d.Width()*d.lanes || len(b.Hard) != d.length*d.lanes || len(b.Status) > d.lanes) {
+		if b != nil && (len(b.Soft) != d.values*d.lanes || len(b.Hard) != d.length*d.lanes || len(b.Status) > d.lanes) {
 			b, misfit = nil, errors.New("the batch does not fit this decoder; make it with NewBatch")
 		}
 		return b
+	}
+	first := fitting()
+	for ; first != nil && d.oneByOne(len(first.Status)); first = fitting() {
+		if err := d.runAlone(ctx, first); err != nil {
+			return err
+		}
+		done(first)
+	}
+	if first == nil {
+		return cmp.Or(ctx.Err(), misfit)
+	}
+	err := d.engine().run(ctx, func() *Batch {
+		if b := first; b != nil {
+			first = nil
+			return b
+		}
+		return fitting()
 	}, done)
 	return cmp.Or(err, misfit)
-}
-
-// Decode decodes one frame of Width soft values for each symbol, and appends its
-// symbols to dst. A frame that is not decoded is no error: see the status.
-func (d *Decoder) Decode(ctx context.Context, dst []gf.Elem, soft []float32) ([]gf.Elem, Status, error) {
-	if len(soft) != d.length*d.Width() {
-		return dst, Status{}, fmt.Errorf("got %d soft values; a frame has %d symbols of %d each", len(soft), d.length, d.Width())
-	}
-	if d.single == nil {
-		d.single = d.NewBatch()
-		d.single.Status = d.single.Status[:1]
-	}
-	if err := admit(d.single.Soft, d.lanes, soft); err != nil {
-		return dst, Status{}, err
-	}
-	waiting := d.single
-	err := d.Run(ctx, func() (b *Batch) { b, waiting = waiting, nil; return b }, func(*Batch) {})
-	if err != nil {
-		return dst, Status{}, err
-	}
-	dst = slices.Grow(dst, d.length)
-	for s := range d.length {
-		dst = append(dst, gf.Elem(d.single.Hard[s*d.lanes]))
-	}
-	return dst, d.single.Status[0], nil
 }
 
 // Posterior appends to dst the soft output of the last call to Decode: the LLR of
@@ -202,20 +242,12 @@ func (d *Decoder) Decode(ctx context.Context, dst []gf.Elem, soft []float32) ([]
 // reports false for a decoder that keeps none: one with a window, one for a
 // lifted code, or one that does not iterate.
 func (d *Decoder) Posterior(dst []float32) ([]float32, bool) {
-	e, ok := d.engine.(interface{ posterior(dst []float32) []float32 })
-	if !ok || d.single == nil {
+	if d.lastUsed == nil {
 		return dst, false
 	}
-	return e.posterior(dst), true
+	return d.lastUsed.posterior(dst), true
 }
 
-// admit copies a user's soft values to dst, a stride apart, and brings them into range.
-func admit(dst []float32, stride int, soft []float32) error {
-	for i, v := range soft {
-		if math.IsNaN(float64(v)) {
-			return fmt.Errorf("soft value %d is NaN", i+1)
-		}
-		dst[i*stride] = min(max(v, -MaxLLR), MaxLLR)
-	}
-	return nil
-}
+// Misscaled reports whether, in some frame so far, int8 has clipped most LLRs or
+// left them too few steps. That takes an Offset, which fixes the scale.
+func (d *Decoder) Misscaled() bool { return d.quantizer.misscaled() }

@@ -20,10 +20,13 @@ type erasure struct {
 	local      []int // the column of a symbol in its group's matrix, or 0
 }
 
+func newErasureSolver(h *sparse.Matrix) *erasure {
+	return &erasure{h: h, columns: h.Transpose(), open: make([]int, h.Rows()), local: make([]int, h.Cols())}
+}
+
 func newErasure(h *sparse.Matrix, config Config) engine {
-	d := &erasure{h: h, columns: h.Transpose(), open: make([]int, h.Rows()), local: make([]int, h.Cols())}
 	e := newOneByOne(h.Field(), h.Cols(), config)
-	e.correct = d.correct
+	e.correct = newErasureSolver(h).correct
 	return e
 }
 

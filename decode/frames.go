@@ -24,7 +24,6 @@ type frames[T kernel.Lane] struct {
 	all      grid[T] // the posteriors
 	neutral  []T     // a row
 	hard     []uint8 // the decisions of every lane
-	scratch  [kernel.RowBytes]byte
 	loading  kernel.Shuffle[T]
 	clearing kernel.Shuffle[T]
 	storing  kernel.Shuffle[int8]
@@ -37,7 +36,11 @@ type frames[T kernel.Lane] struct {
 	live   uint64 // the lanes that hold a frame
 	jobs   [kernel.RowBytes]job
 	sweeps int
+	due    int // no frame reaches its last iteration before this sweep
 }
+
+// frames8 is the engine that can take a batch's priors in place of its soft values.
+type frames8 = frames[int8]
 
 // A job is the frame in one lane.
 type job struct {
@@ -54,11 +57,9 @@ func checkFrames(edges float64, columns int, f *gf.Field) error {
 	return checkMemory("the decoder", rows*kernel.RowBytes)
 }
 
-func newFrames[T kernel.Lane](h *sparse.Matrix, config Config, r rule[T]) (engine, error) {
+// newFrames returns the engine for a matrix that passed checkFrames. q is its structure, or nil.
+func newFrames[T kernel.Lane](h *sparse.Matrix, q *quasiCyclic, config Config, r rule[T]) engine {
 	lanes, edges := kernel.Lanes[T](), len(h.Entries())
-	if err := checkFrames(float64(edges), h.Cols(), h.Field()); err != nil {
-		return nil, err
-	}
 	newGrid := func() grid[T] {
 		return grid[T]{kernel.Aligned[T](h.Cols() * r.depth() * lanes), h.Cols(), lanes, lanes}
 	}
@@ -66,20 +67,24 @@ func newFrames[T kernel.Lane](h *sparse.Matrix, config Config, r rule[T]) (engin
 		rule: r, config: config, arithmetic: newArithmetic(h.Field()), lanes: lanes, width: config.Width(h.Field()),
 		all: newGrid(), staged: newGrid(), neutral: make([]T, lanes), hard: kernel.Aligned[uint8](h.Cols()*lanes + kernel.RowBytes),
 	}
-	used := 0 // messages lie in the order of the checks, so that a sweep streams through them
-	e.graph = newGraph(h, lanes, r.depth(), func(row int) int {
-		used += len(h.Row(row))
-		return used - len(h.Row(row))
-	})
+	if q != nil {
+		e.graph = q.addChecks(newPlainGraph[T](), r.depth())
+	} else {
+		used := 0 // messages lie in the order of the checks, so that a sweep streams through them
+		e.graph = addChecks(newPlainGraph[T](), h, r.depth(), func(row int) int {
+			used += len(h.Row(row))
+			return used - len(h.Row(row))
+		})
+	}
 	e.sweep = kernel.Sweep[T]{In: e.all.data, Out: e.all.data, Messages: kernel.Aligned[T](edges * r.depth() * lanes)}
 	if config.Schedule == Flooding {
 		e.sweep.In = newGrid().data
 	}
-	fill(e.neutral, r.neutral())
-	fill(e.sweep.Messages, r.neutral())
+	kernel.Fill(e.neutral, r.neutral())
+	kernel.Fill(e.sweep.Messages, r.neutral())
 	r.certainZero(e.all)
 	r.certainZero(e.staged)
-	return e, nil
+	return e
 }
 
 // eachLane yields the set bits of a mask.
@@ -92,7 +97,7 @@ func eachLane(mask uint64) iter.Seq[int] {
 }
 
 func (e *frames[T]) run(ctx context.Context, next func() *Batch, done func(*Batch)) error {
-	e.live, e.feed = 0, nil
+	e.live, e.feed, e.due = 0, nil, 0
 	for more := true; ctx.Err() == nil; {
 		// A refill costs a third of an iteration, so it waits until it is worth that.
 		if more && bits.OnesCount64(e.live) <= e.lanes*3/4 {
@@ -107,21 +112,35 @@ func (e *frames[T]) run(ctx context.Context, next func() *Batch, done func(*Batc
 		e.rule.update(&e.sweep, e.graph)
 		e.sweeps++
 
-		var finished uint64
-		for lane := range eachLane(e.live) {
-			if e.sweeps-e.jobs[lane].start == e.config.Iterations {
-				finished |= 1 << lane
-			}
-		}
+		finished := e.expired()
 		if finished != 0 || !e.config.NoEarlyStop {
-			unsatisfied := e.unsatisfied()
-			if !e.config.NoEarlyStop {
-				finished |= e.live &^ unsatisfied
+			decoded := e.satisfied()
+			if decoded != 0 {
+				decoded &^= e.rule.ties(e.all)
 			}
-			e.retire(finished, unsatisfied, done)
+			if !e.config.NoEarlyStop {
+				finished |= decoded
+			}
+			e.retire(finished, decoded, done)
 		}
 	}
 	return ctx.Err()
+}
+
+// expired returns the lanes whose frames have had all their iterations.
+func (e *frames[T]) expired() (lanes uint64) {
+	if e.sweeps < e.due {
+		return 0
+	}
+	e.due = e.sweeps + e.config.Iterations
+	for lane := range eachLane(e.live) {
+		if end := e.jobs[lane].start + e.config.Iterations; end == e.sweeps {
+			lanes |= 1 << lane
+		} else {
+			e.due = min(e.due, end)
+		}
+	}
+	return lanes
 }
 
 // refill gives the idle lanes new frames, and reports whether there may be more.
@@ -145,13 +164,15 @@ func (e *frames[T]) refill(next func() *Batch, done func(*Batch)) (more bool) {
 			if direct {
 				to = e.all
 			}
-			e.rule.prior(to, view{e.feed.Soft[e.fed:], e.width * batchLanes, batchLanes, 1})
+			e.setPriors(to)
 		}
 		e.loading.Reset()
 		for ; e.fed < end && e.live != every; e.fed++ {
 			lane := bits.TrailingZeros64(^e.live)
 			e.jobs[lane], e.live = job{e.feed, e.fed, e.sweeps}, e.live|1<<lane
-			e.loading.Set(lane, e.fed%e.lanes)
+			if !direct {
+				e.loading.Set(lane, e.fed%e.lanes)
+			}
 		}
 		if !direct {
 			kernel.Move(e.all.data, e.staged.data, e.lanes, e.lanes, rows, &e.loading)
@@ -162,7 +183,7 @@ func (e *frames[T]) refill(next func() *Batch, done func(*Batch)) (more bool) {
 	}
 
 	if before == 0 {
-		fill(e.sweep.Messages, e.rule.neutral())
+		kernel.Fill(e.sweep.Messages, e.rule.neutral())
 	} else if e.live != before {
 		e.clearing.Reset()
 		for lane := range eachLane(e.live &^ before) {
@@ -173,12 +194,22 @@ func (e *frames[T]) refill(next func() *Batch, done func(*Batch)) (more bool) {
 	return more
 }
 
-// unsatisfied returns the live lanes whose decisions violate a check. For a
+// setPriors fills a grid with the next row of frames from the feed.
+func (e *frames[T]) setPriors(dst grid[T]) {
+	if e.feed.priors != nil {
+		copy(kernel.Bytes(dst.data), kernel.Bytes(e.feed.priors))
+		return
+	}
+	e.rule.calibrate(e.feed.Soft, batchLanes, len(e.feed.Status))
+	e.rule.prior(dst, view{data: e.feed.Soft[e.fed:], column: e.width * batchLanes, value: batchLanes, lane: 1})
+}
+
+// satisfied returns the live lanes whose decisions satisfy every check. For a
 // non-binary code it leaves the decisions in hard.
-func (e *frames[T]) unsatisfied() uint64 {
+func (e *frames[T]) satisfied() uint64 {
 	depth := e.rule.depth()
 	if depth == 1 {
-		return kernel.Unsatisfied(e.all.data, &e.graph.Program, &e.scratch) & e.live
+		return e.live &^ kernel.Unsatisfied(e.all.data, e.graph.Program)
 	}
 	e.rule.decide(e.hard, e.all)
 	labels, satisfied := e.graph.labels, e.live
@@ -194,26 +225,36 @@ func (e *frames[T]) unsatisfied() uint64 {
 		}
 		labels = labels[len(symbols):]
 	}
-	return e.live &^ satisfied
+	return satisfied
 }
 
 // retire stores the results of some lanes in their batches.
-func (e *frames[T]) retire(finished, unsatisfied uint64, done func(*Batch)) {
-	if finished != 0 && e.rule.depth() == 1 {
-		e.rule.decide(e.hard, e.all)
-	}
+func (e *frames[T]) retire(finished, decoded uint64, done func(*Batch)) {
+	decided := e.rule.depth() > 1
 	for e.live &^= finished; finished != 0; {
 		b := e.jobs[bits.TrailingZeros64(finished)].batch
 		e.storing.Reset()
+		inPlace := 0 // frames whose lane is their place in the batch
 		for lane := range eachLane(finished) {
 			if j := e.jobs[lane]; j.batch == b {
 				e.storing.Set(j.frame, lane)
-				b.Status[j.frame] = Status{unsatisfied>>lane&1 == 0, e.sweeps - j.start}
+				b.Status[j.frame] = Status{Codeword: decoded>>lane&1 == 1, Iterations: e.sweeps - j.start}
+				if j.frame == lane {
+					inPlace++
+				}
 				b.unfinished--
 				finished &^= 1 << lane
 			}
 		}
-		kernel.Move(kernel.Signed(b.Hard), kernel.Signed(e.hard), batchLanes, e.lanes, e.all.columns, &e.storing)
+		if inPlace == batchLanes {
+			e.rule.decide(b.Hard, e.all)
+		} else {
+			if !decided {
+				e.rule.decide(e.hard, e.all)
+			}
+			decided = true
+			kernel.Move(kernel.Signed(b.Hard), kernel.Signed(e.hard), batchLanes, e.lanes, e.all.columns, &e.storing)
+		}
 		if b.unfinished == 0 {
 			done(b)
 		}

@@ -39,17 +39,17 @@ func (e *oneByOne) run(ctx context.Context, next func() *Batch, done func(*Batch
 	return nil
 }
 
-// harden returns the likeliest value of a symbol, and whether all are alike.
+// harden returns the likeliest value of a symbol, and whether another is as likely.
 func (e *oneByOne) harden(soft []float32) (symbol gf.Elem, erased bool) {
 	var least float32
-	erased = true
 	for v := range e.width {
-		llr := soft[v*batchLanes]
-		switch erased = erased && llr == 0; {
-		case llr < 0 && !e.config.SymbolLLRs:
+		switch llr := soft[v*batchLanes]; {
+		case !e.config.SymbolLLRs && llr < 0:
 			symbol |= 1 << v
+		case llr == least:
+			erased = true
 		case llr < least:
-			symbol, least = gf.Elem(v+1), llr
+			symbol, least, erased = gf.Elem(v+1), llr, false
 		}
 	}
 	return symbol, erased

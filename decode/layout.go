@@ -1,6 +1,8 @@
 package decode
 
 import (
+	"slices"
+
 	"github.com/tricode-fec/tricode/code"
 	"github.com/tricode-fec/tricode/gf"
 	"github.com/tricode-fec/tricode/internal/kernel"
@@ -10,10 +12,7 @@ import (
 // A layout is how a window keeps one block of a convolutional code.
 //
 // Usually a column is a symbol, and its lanes are frames. In a lifted code a
-// column is a circulant's Z symbols of one frame, and its lanes are those. A
-// check then reads each column from its own shift on, and wraps round. So such a
-// column has room for 2Z lanes, of which Z are current, and is turned to the
-// shift before use by copying some from one end to the other.
+// column is a circulant's Z symbols of one frame: see the type circulants.
 type layout struct {
 	circulant     bool
 	span          int // the lanes of a column
@@ -27,7 +26,7 @@ type layout struct {
 type check []link
 
 type link struct {
-	column int // counted from μ blocks before the check's own
+	column int // in a convolutional code, counted from μ blocks before the check's own
 	shift  int
 	label  uint8
 }
@@ -43,12 +42,13 @@ func usesCirculants(c *code.Code) bool {
 	return c.Lift() > 1
 }
 
-func newLayout(c *code.Code, lanes int) layout {
+func newLayout[T kernel.Lane](c *code.Code) layout {
+	lanes := kernel.Lanes[T]()
 	l, z := layout{span: lanes, stride: lanes, width: lanes}, 1
 	if l.circulant = usesCirculants(c); l.circulant {
 		z = c.Lift()
 		l.span, l.width = z, kernel.RoundUp(z, lanes)
-		l.stride = 2 * l.width
+		l.stride = kernel.ColumnSize[T](z)
 	}
 	l.columns, l.checks = c.N()/z, make([][]check, c.Period())
 	var row []sparse.Entry
@@ -68,34 +68,30 @@ func newLayout(c *code.Code, lanes int) layout {
 	return l
 }
 
-// graph returns the checks of a window of blocks whose first has the given
-// phase. It is for a layout whose lanes are frames.
-func (l *layout) graph(c *code.Code, phase, blocks, depth int) (*graph, error) {
-	var entries []sparse.Entry
-	var messages []int
+// windowChecks returns the checks of a window of blocks whose first has the given
+// phase, and the first message of each, counted in edges.
+func (l *layout) windowChecks(phase, blocks int) (checks []check, messages []int) {
 	for block := range blocks {
 		message := block * l.edges
 		for _, links := range l.checks[(phase+block)%len(l.checks)] {
-			for _, k := range links {
-				entries = append(entries, sparse.Entry{Row: len(messages), Col: block*l.columns + k.column, Value: gf.Elem(k.label)})
+			links = slices.Clone(links)
+			for i := range links {
+				links[i].column += block * l.columns
 			}
-			messages, message = append(messages, message), message+len(links)
+			checks, messages = append(checks, links), append(messages, message)
+			message += len(links)
 		}
 	}
-	h, err := sparse.New(c.Field(), len(messages), (blocks+c.Memory())*l.columns, entries)
-	if err != nil {
-		return nil, err
-	}
-	return newGraph(h, l.span, depth, func(row int) int { return messages[row] }), nil
+	return checks, messages
 }
 
-// turn makes the lanes from `to` on current in each row of a column, in place of those from `from` on.
-func turn[T kernel.Lane](l *layout, column []T, from, to int) {
-	for ; len(column) > 0 && from != to; column = column[l.stride:] {
-		if from < to {
-			kernel.CopyLanes(column[from+l.span:], column[from:to])
-		} else {
-			kernel.CopyLanes(column[to:], column[to+l.span:from+l.span])
+// matrixOf returns the matrix of checks that have no shifts.
+func matrixOf(f *gf.Field, checks []check, columns int) (*sparse.Matrix, error) {
+	var entries []sparse.Entry
+	for row, links := range checks {
+		for _, k := range links {
+			entries = append(entries, sparse.Entry{Row: row, Col: k.column, Value: gf.Elem(k.label)})
 		}
 	}
+	return sparse.New(f, len(checks), columns, entries)
 }

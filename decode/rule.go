@@ -1,8 +1,6 @@
 package decode
 
 import (
-	"math"
-
 	"github.com/tricode-fec/tricode/gf"
 	"github.com/tricode-fec/tricode/internal/kernel"
 )
@@ -23,9 +21,18 @@ type view struct {
 
 // A graph is checks whose symbols are columns of a grid.
 type graph struct {
-	kernel.Program
+	*kernel.Program
 	labels []uint8 // of the edges, in the program's order
 	stride int
+
+	// A graph of circulants needs room for this many columns, and each column at its rotation.
+	places    int
+	rotations []int
+}
+
+// newPlainGraph returns a graph without checks, for a grid of one row of lanes.
+func newPlainGraph[T kernel.Lane]() *graph {
+	return &graph{Program: kernel.NewProgram[T](), stride: kernel.Lanes[T]()}
 }
 
 // A rule is the arithmetic of one iterative decoder. The engines are the same for all.
@@ -34,6 +41,9 @@ type rule[T kernel.Lane] interface {
 	depth() int
 	// neutral fills a message that says nothing.
 	neutral() T
+	// calibrate readies prior for frames whose soft values begin with these. They
+	// lie side by side in the given lanes, of which the first few are in use.
+	calibrate(soft []float32, lanes, frames int)
 	// prior sets the posteriors from soft values.
 	prior(dst grid[T], src view)
 	// certainZero sets the posteriors of symbols that are known to be 0.
@@ -42,40 +52,24 @@ type rule[T kernel.Lane] interface {
 	update(s *kernel.Sweep[T], g *graph)
 	// decide writes the likeliest symbols, count for each column. It may write up to a row more.
 	decide(dst []uint8, src grid[T])
+	// ties returns the lanes of a row, as bits, in which some posterior favours no one symbol.
+	ties(src grid[T]) uint64
 	// soft appends one posterior, in the form that users get.
 	soft(dst []float32, rows []T, stride int) []float32
 }
 
+// tieTolerance is the LLR, between two symbols, up to which sum-product cannot tell
+// them apart: its messages are right to about a tenth of that. Min-sum ties exactly.
+const tieTolerance = 1e-4
+
 // A binaryRule works on LLRs: a posterior is the channel's plus all messages.
 type binaryRule[T kernel.Lane] struct {
-	certain T
-	unit    float32 // what an LLR of 1 is
-	convert func(dst []T, llr []float32)
-	signs   func(dst []uint8, src []T)
-	sweep   func(*kernel.Sweep[T], *kernel.Program)
-}
-
-// An int8 counts about thirds of an LLR. Messages stop below a third of its range:
-// were they larger, two could drain a saturated posterior, whose weak messages
-// would drain the next, until a frame with one stubborn check fell apart. The
-// channel stops just below them, so that one check can overrule it.
-const (
-	int8Unit    = 3
-	int8Message = 36
-	int8Channel = int8Message - 1
-)
-
-func newInt8Rule(c Config) rule[int8] {
-	unit, offset := float32(int8Unit), math.Round(c.Offset*int8Unit)
-	if offset > 0 {
-		unit = float32(offset / c.Offset) // which makes the offset exact
-	}
-	correction := kernel.NewCorrection8(c.Norm, uint8(offset), int8Message)
-	return &binaryRule[int8]{
-		certain: math.MaxInt8, unit: unit, signs: kernel.Signs8,
-		convert: func(dst []int8, llr []float32) { kernel.Quantize(dst, llr, unit, int8Channel) },
-		sweep:   func(s *kernel.Sweep[int8], p *kernel.Program) { kernel.MinSum8(s, p, correction) },
-	}
+	certain   T
+	tie       T          // the largest magnitude that decides nothing
+	quantizer *quantizer // nil for floats
+	convert   func(dst []T, llr []float32)
+	signs     func(dst []uint8, src []T)
+	sweep     func(*kernel.Sweep[T], *kernel.Program)
 }
 
 func newFloatRule(f *gf.Field, c Config) rule[float32] {
@@ -83,10 +77,11 @@ func newFloatRule(f *gf.Field, c Config) rule[float32] {
 		return newSymbolRule(f, c)
 	}
 	r := &binaryRule[float32]{
-		certain: MaxLLR, unit: 1, signs: kernel.Signs, sweep: kernel.SumProduct,
+		certain: MaxLLR, tie: tieTolerance, signs: kernel.Signs, sweep: kernel.SumProduct,
 		convert: func(dst, llr []float32) { copy(dst, llr) },
 	}
 	if c.Algorithm == MinSum {
+		r.tie = 0
 		r.sweep = func(s *kernel.Sweep[float32], p *kernel.Program) {
 			kernel.MinSum(s, p, float32(c.Norm), float32(c.Offset))
 		}
@@ -97,9 +92,17 @@ func newFloatRule(f *gf.Field, c Config) rule[float32] {
 func (*binaryRule[T]) depth() int { return 1 }
 func (*binaryRule[T]) neutral() T { return 0 }
 
-func (r *binaryRule[T]) update(s *kernel.Sweep[T], g *graph) { r.sweep(s, &g.Program) }
+func (r *binaryRule[T]) update(s *kernel.Sweep[T], g *graph) { r.sweep(s, g.Program) }
 
-func (r *binaryRule[T]) certainZero(dst grid[T]) { fill(dst.data[:dst.columns*dst.stride], r.certain) }
+func (r *binaryRule[T]) certainZero(dst grid[T]) {
+	kernel.Fill(dst.data[:dst.columns*dst.stride], r.certain)
+}
+
+func (r *binaryRule[T]) calibrate(soft []float32, lanes, frames int) {
+	if r.quantizer != nil {
+		r.quantizer.calibrate(soft, lanes, frames)
+	}
+}
 
 func (r *binaryRule[T]) prior(dst grid[T], src view) {
 	if dst.stride == dst.count && src.column == dst.count { // no gaps, so one call will do
@@ -119,17 +122,22 @@ func (r *binaryRule[T]) decide(dst []uint8, src grid[T]) {
 	}
 }
 
-func (r *binaryRule[T]) soft(dst []float32, rows []T, _ int) []float32 {
-	return append(dst, float32(rows[0])/r.unit)
+// ties takes a grid without gaps.
+func (r *binaryRule[T]) ties(src grid[T]) uint64 {
+	all := src.data[:src.columns*src.stride]
+	whole := len(all) - len(all)%kernel.Lanes[T]()
+	lanes := kernel.Weak(all[:whole], r.tie)
+	for lane, llr := range all[whole:] {
+		if llr <= r.tie && llr >= -r.tie {
+			lanes |= 1 << lane
+		}
+	}
+	return lanes
 }
 
-func fill[T kernel.Lane](s []T, v T) {
-	if v == 0 || len(s) == 0 {
-		clear(s)
-		return
+func (r *binaryRule[T]) soft(dst []float32, rows []T, _ int) []float32 {
+	if r.quantizer != nil {
+		return append(dst, float32(rows[0])/r.quantizer.gains[0])
 	}
-	s[0] = v
-	for n := 1; n < len(s); n *= 2 {
-		copy(s[n:], s[:n])
-	}
+	return append(dst, float32(rows[0]))
 }

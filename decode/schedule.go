@@ -13,11 +13,10 @@ const (
 	lookAhead     = 48
 )
 
-// newGraph returns the checks of h, for a grid of one row of lanes. A row's
+// addChecks adds the checks of h to a plain graph, and returns that. A row's
 // messages start at its message(row), counted in edges.
-func newGraph(h *sparse.Matrix, lanes, depth int, message func(row int) int) *graph {
-	g := &graph{stride: lanes}
-	g.Width = lanes
+func addChecks(g *graph, h *sparse.Matrix, depth int, message func(row int) int) *graph {
+	lanes := g.stride
 	var symbols []int
 	for _, row := range spacedOrder(h) {
 		symbols = symbols[:0]

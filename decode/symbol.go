@@ -20,6 +20,7 @@ type symbolRule struct {
 	fromCheck   []*kernel.Order // a → -h·a, which is what the other edges must add up to
 	edge        kernel.Edge
 	llr         [floatLanes]float32
+	ratios      [floatLanes]float32
 	buffers     []float32 // one for each edge of the current check
 	scales      []float32 // of the buffers
 	outScales   []float32 // of the posteriors that flooding writes to
@@ -47,10 +48,12 @@ func (*symbolRule) neutral() float32 { return 1 }
 func (r *symbolRule) certainZero(dst grid[float32]) {
 	for c := range dst.columns {
 		column := dst.data[c*r.q*dst.stride:][:r.q*dst.stride]
-		fill(column[:dst.stride], 1)
-		fill(column[dst.stride:], kernel.MinPosterior)
+		kernel.Fill(column[:dst.stride], 1)
+		kernel.Fill(column[dst.stride:], kernel.MinPosterior)
 	}
 }
+
+func (*symbolRule) calibrate([]float32, int, int) {}
 
 func (r *symbolRule) prior(dst grid[float32], src view) {
 	for c := range dst.columns {
@@ -63,7 +66,7 @@ func (r *symbolRule) prior(dst grid[float32], src view) {
 				}
 				continue
 			}
-			fill(rows[:floatLanes], 1)
+			kernel.Fill(rows[:floatLanes], 1)
 			for bit := range r.bits {
 				for lane := range lanes {
 					r.llr[lane] = soft[bit*src.value+lane*src.lane]
@@ -99,6 +102,21 @@ func (r *symbolRule) decide(dst []uint8, src grid[float32]) {
 	}
 }
 
+func (r *symbolRule) ties(src grid[float32]) (lanes uint64) {
+	for first := 0; first < src.count; first += floatLanes {
+		clear(r.ratios[:])
+		for c := range src.columns {
+			kernel.Closest(&r.ratios, src.data[c*r.q*src.stride+first:], src.stride, r.q)
+		}
+		for lane, ratio := range r.ratios[:min(floatLanes, src.count-first)] {
+			if ratio >= 1-tieTolerance {
+				lanes |= 1 << lane
+			}
+		}
+	}
+	return lanes
+}
+
 func (r *symbolRule) soft(dst []float32, rows []float32, stride int) []float32 {
 	var sum float32
 	for a := range r.q {
@@ -125,42 +143,50 @@ func (r *symbolRule) distribution(all []float32, i int) []float32 {
 }
 
 func (r *symbolRule) update(s *kernel.Sweep[float32], g *graph) {
-	labels, layered, e := g.labels, &s.In[0] == &s.Out[0], &r.edge
-	e.Stride = g.stride
-	for first, symbols := range g.Checks() {
-		r.reserve(len(symbols))
-		outScales := r.outScales
-		if layered {
-			outScales = r.scales
+	labels := g.labels
+	r.edge.Stride = g.stride
+	s.Walk(g.Program, r.q, g.stride,
+		func(message int, from, to []uint32) { r.updateRow(s, message, from, to, labels) },
+		func(degree int) { labels = labels[degree:] })
+}
+
+// updateRow is a [kernel.RowUpdate] for a check with the given labels.
+func (r *symbolRule) updateRow(s *kernel.Sweep[float32], message int, from, to []uint32, labels []uint8) {
+	r.reserve(len(from))
+	e, layered := &r.edge, &s.In[0] == &s.Out[0]
+	outScales := r.outScales
+	if layered {
+		outScales = r.scales
+	}
+	aim := func(i int, order *kernel.Order) {
+		e.Message, e.Order = s.Messages[(message+i*floatLanes)*r.q:], order
+		e.Buffer, e.Scale = r.distribution(r.buffers, i), outScales[i*floatLanes:]
+	}
+
+	for i := range from {
+		aim(i, r.toCheck[labels[i]])
+		e.Posterior = s.Out[from[i]:]
+		e.Extrinsic(s.Out[to[i]:], e.Stride)
+		if !layered {
+			e.Posterior, e.Scale = s.In[from[i]:], r.scales[i*floatLanes:]
+			e.Extrinsic(r.scratch, 0)
 		}
-		for x := 0; x < g.Width; x += floatLanes {
-			aim := func(i int, order *kernel.Order) {
-				e.Posterior, e.Message = s.Out[int(symbols[i])+x:], s.Messages[(first+i*g.Width+x)*r.q:]
-				e.Buffer, e.Scale, e.Order = r.distribution(r.buffers, i), outScales[i*floatLanes:], order
-			}
-			for i, symbol := range symbols {
-				aim(i, r.toCheck[labels[i]])
-				if e.Extrinsic(e.Posterior, g.stride); !layered {
-					e.Posterior, e.Scale = s.In[int(symbol)+x:], r.scales[i*floatLanes:]
-					e.Extrinsic(r.scratch, 0)
-				}
-				if r.transform {
-					kernel.WalshHadamard(e.Buffer)
-				}
-			}
-			if r.transform {
-				kernel.Products(r.buffers, r.scales[:len(symbols)*floatLanes], r.scratch, r.q)
-			} else {
-				r.convolveOthers(len(symbols))
-			}
-			for i := range symbols {
-				if aim(i, r.fromCheck[labels[i]]); r.transform {
-					kernel.WalshHadamard(e.Buffer)
-				}
-				e.Absorb()
-			}
+		if r.transform {
+			kernel.WalshHadamard(e.Buffer)
 		}
-		labels = labels[len(symbols):]
+	}
+	if r.transform {
+		kernel.Products(r.buffers, r.scales[:len(from)*floatLanes], r.scratch, r.q)
+	} else {
+		r.convolveOthers(len(from))
+	}
+	for i := range from {
+		aim(i, r.fromCheck[labels[i]])
+		if r.transform {
+			kernel.WalshHadamard(e.Buffer)
+		}
+		e.Posterior = s.Out[to[i]:]
+		e.Absorb()
 	}
 }
 
@@ -170,7 +196,7 @@ func (r *symbolRule) convolveOthers(degree int) {
 	after, spare := before(degree), before(degree+1)
 	for _, empty := range [][]float32{before(0), after} {
 		clear(empty)
-		fill(empty[:floatLanes], 1)
+		kernel.Fill(empty[:floatLanes], 1)
 	}
 	for i := range degree {
 		own := r.distribution(r.buffers, i)

@@ -30,10 +30,12 @@ type path struct {
 
 	dot func(dst []byte, terms []Term)
 
-	minSum8     func(s *Sweep[int8], c *Correction8)
-	minSum      func(s *Sweep[float32], norm, offset float32)
-	sumProduct  func(s *Sweep[float32], scratch []float32)
-	unsatisfied func(dst *[RowBytes]byte, posterior []byte, program []uint32, shift int)
+	minSum8    func(s *Sweep[int8], c *Correction8)
+	minSum     func(s *Sweep[float32], norm, offset float32)
+	sumProduct func(s *Sweep[float32], scratch []float32)
+
+	unsatisfied8 func(posterior []byte, program []uint32) (lanes uint64)
+	unsatisfied  func(posterior []byte, program []uint32) (lanes uint64)
 
 	extrinsic   func(e *Edge, rest []float32, restStride int)
 	butterflies [3]func(rows []float32, span int)
@@ -42,11 +44,24 @@ type path struct {
 	argMax      func(dst []uint8, rows []float32, stride, q int)
 	refine      func(rows []float32, stride, count int, llr []float32)
 
-	copy     func(dst, src []byte)
-	move     func(dst, src []byte, dstStride, srcStride, rows int, from *[RowBytes]byte)
-	quantize func(dst []int8, src []float32, scale, limit float32)
-	signs8   func(dst []uint8, src []int8)
-	signs    func(dst []uint8, src []float32)
+	copy       func(dst, src []byte)
+	fill       func(dst []byte, pattern uint32)
+	move       func(dst, src []byte, dstStride, srcStride, rows int, from *[RowBytes]byte)
+	transpose8 func(dst, src []byte, dstStride, srcStride, width int)
+	transpose  func(dst, src []byte, dstStride, srcStride, width int)
+	signs8     func(dst []uint8, src []int8)
+	signs      func(dst []uint8, src []float32)
+
+	survey        func(src []float32, stride, rows int) (s Survey)
+	quantize      func(dst []int8, src []float32, scale float32, limit int8)
+	quantizeLanes func(dst []int8, src []float32, scales *[RowBytes]float32, limit int8)
+	widen         func(dst []float32, src []int8, step float32)
+	survey8       func(src []int8) (sum, count uint64)
+	rescale       func(dst, src []int8, gain int16, limit int8)
+
+	weak8   func(src []byte, bound uint32) (lanes uint64)
+	weak    func(src []byte, bound uint32) (lanes uint64)
+	closest func(ratios *[FloatLanes]float32, rows []float32, stride, q int)
 
 	gaussian func(dst []float32, state *Generator)
 	modulate func(noise []float32, bits []uint8, signal, spread float32)
@@ -54,10 +69,15 @@ type path struct {
 
 var plain = path{
 	name: "go", dot: dotGo,
-	minSum8: minSum8Go, minSum: minSumGo, sumProduct: sumProductGo, unsatisfied: unsatisfiedGo,
+	minSum8: minSum8Go, minSum: minSumGo, sumProduct: sumProductGo,
+	unsatisfied8: unsatisfiedGo[int8], unsatisfied: unsatisfiedGo[float32],
 	extrinsic: extrinsicGo, butterflies: [3]func([]float32, int){butterfliesGo(1), butterfliesGo(2), butterfliesGo(3)},
 	products: productsGo, absorb: absorbGo, argMax: argMaxGo, refine: refineGo,
-	copy: copyGo, move: moveGo, quantize: quantizeGo, signs8: signs8Go, signs: signsGo,
+	copy: copyGo, fill: fillGo, move: moveGo, signs8: signs8Go, signs: signsGo,
+	transpose8: transposeTilesGo[int8], transpose: transposeTilesGo[float32],
+	survey: surveyGo, quantize: quantizeGo, quantizeLanes: quantizeLanesGo, widen: widenGo,
+	survey8: survey8Go, rescale: rescaleGo,
+	weak8: weakGo[int8], weak: weakGo[float32], closest: closestGo,
 	gaussian: gaussianGo, modulate: modulateGo,
 }
 

@@ -2,6 +2,7 @@ package kernel
 
 import (
 	"bytes"
+	"fmt"
 	"math"
 	"math/bits"
 	"math/rand/v2"
@@ -94,22 +95,45 @@ func TestDot(t *testing.T) {
 }
 
 // newProgram returns random checks, and the sizes of their posteriors and messages.
-func (r *trial) newProgram(width int) (p *Program, posteriors, messages int) {
-	p = &Program{Width: width}
+func newProgram[T Lane](r *trial) (p *Program, posteriors, messages int) {
+	p = NewProgram[T]()
 	const symbols = 30
 	for range 1 + r.IntN(6) {
 		check := r.Perm(symbols)[:r.IntN(symbols)]
 		for i := range check {
-			check[i] *= width + 1
+			check[i] *= Lanes[T]() + 1
 		}
 		p.Add(messages, check)
-		messages += len(check) * width
+		messages += len(check) * Lanes[T]()
 	}
-	return p, symbols*(width+1) - 1, messages
+	return p, symbols*(Lanes[T]()+1) - 1, messages
+}
+
+// eitherProgram is newProgram, or the same for layers of circulants.
+func eitherProgram[T Lane](r *trial) (p *Program, posteriors, messages int) {
+	if r.IntN(2) == 0 {
+		return newProgram[T](r)
+	}
+	const columns = 50
+	z := 1 + r.IntN(3*Lanes[T]())
+	p = NewCirculantProgram[T](z)
+	for range 1 + r.IntN(4) {
+		places := r.Perm(columns)
+		edges := make([]Rotation, r.IntN(columns/2))
+		for i := range edges {
+			edges[i] = Rotation{From: places[2*i] * ColumnSize[T](z), Shift: r.IntN(z), To: places[2*i+1] * ColumnSize[T](z)}
+			if r.IntN(5) == 0 {
+				edges[i].Shift, edges[i].To = 0, edges[i].From
+			}
+		}
+		p.AddLayer(messages, edges)
+		messages += len(edges) * RoundUp(z, Lanes[T]())
+	}
+	return p, columns * ColumnSize[T](z), messages
 }
 
 func (r *trial) floatSweep() (*Sweep[float32], *Program) {
-	p, posteriors, messages := r.newProgram(FloatLanes * (1 + r.IntN(3)))
+	p, posteriors, messages := eitherProgram[float32](r)
 	size := []float32{0.5, 5, 60}[r.IntN(3)]
 	s := &Sweep[float32]{In: r.newFloats(posteriors, -size, size), Messages: r.newFloats(messages, -size, size)}
 	if s.Out = s.In; r.IntN(2) == 0 {
@@ -120,12 +144,12 @@ func (r *trial) floatSweep() (*Sweep[float32], *Program) {
 
 func TestMinSum8(t *testing.T) {
 	againstTwin(t, func(r *trial) {
-		p, posteriors, messages := r.newProgram(RowBytes * (1 + r.IntN(3)))
+		p, posteriors, messages := eitherProgram[int8](r)
 		s := &Sweep[int8]{In: r.newInts(posteriors), Messages: r.newInts(messages)}
 		if s.Out = s.In; r.IntN(2) == 0 {
 			s.Out = r.newInts(posteriors)
 		}
-		MinSum8(s, p, NewCorrection8(1-r.Float64(), uint8(r.IntN(4)), uint8(r.IntN(128))))
+		MinSum8(s, p, NewCorrection8(min(1.3-1.3*r.Float64(), 1), uint8(r.IntN(4)), uint8(r.IntN(128))))
 	})
 }
 
@@ -142,11 +166,11 @@ func TestSumProduct(t *testing.T) {
 
 func TestUnsatisfied(t *testing.T) {
 	againstTwin(t, func(r *trial) {
-		p, n, _ := r.newProgram(RowBytes)
-		ints := Unsatisfied(r.newInts(n), p, (*[RowBytes]byte)(r.newBytes(RowBytes)))
-		p, n, _ = r.newProgram(FloatLanes)
-		floats := Unsatisfied(r.newFloats(n, -1, 9), p, (*[RowBytes]byte)(r.newBytes(RowBytes)))
-		r.floats = append(r.floats, []float32{float32(bits.OnesCount64(ints)), float32(floats)})
+		p, n, _ := newProgram[int8](r)
+		ints := Unsatisfied(r.newInts(n), p)
+		p, n, _ = newProgram[float32](r)
+		floats := Unsatisfied(r.newFloats(n, -1, 9), p)
+		r.bytes = append(r.bytes, fmt.Append(nil, ints, floats))
 	})
 }
 
@@ -180,9 +204,52 @@ func TestLaneKernels(t *testing.T) {
 		Move(r.newInts(rows*70), r.newInts(rows*RowBytes), 70, RowBytes*r.IntN(2), rows, &ints)
 		Move(r.newFloats(rows*FloatLanes, 0, 1), r.newFloats(rows*64, 0, 1), FloatLanes, 64, rows, &floats)
 		Copy(r.newBytes(3*n), r.newBytes(3*n))
-		Quantize(r.newInts(n), r.newFloats(n, -50, 50), 4, float32(r.IntN(128)))
+		Fill(r.newInts(n), int8(r.IntN(3)-1))
+		Fill(r.newFloats(n, 0, 1), r.Float32())
 		Signs(r.newBytes(n), r.newFloats(n, -1, 1))
 		Signs8(r.newBytes(n), r.newInts(n))
+	})
+}
+
+func TestTranspose(t *testing.T) {
+	againstTwin(t, func(r *trial) {
+		rows, columns := r.IntN(200), r.IntN(100)
+		dstStride, srcStride := rows+r.IntN(3), columns+r.IntN(3)
+		dst, src := r.newInts(columns*dstStride), r.newInts(rows*srcStride)
+		Transpose(dst, src, dstStride, srcStride, rows, columns)
+		Transpose(r.newFloats(len(dst), 0, 1), r.newFloats(len(src), 0, 1), dstStride, srcStride, rows, columns)
+		for i := range rows * columns {
+			if row, column := i/columns, i%columns; dst[column*dstStride+row] != src[row*srcStride+column] {
+				t.Fatalf("%s: entry (%d, %d) of %d×%d is misplaced", Path(), row, column, rows, columns)
+			}
+		}
+	})
+}
+
+func TestQuantizing(t *testing.T) {
+	againstTwin(t, func(r *trial) {
+		n, rows, limit := r.IntN(300), r.IntN(4), int8(r.IntN(128))
+		values := r.newFloats(RowBytes*(5+rows), -50, 50)
+		for _, odd := range []float32{0, float32(math.Copysign(0, -1)), MaxSurveyed, -1e30, 1e-40} {
+			values[r.IntN(len(values))] = odd
+		}
+		Quantize(r.newInts(n), values[:n], 4, limit)
+		QuantizeLanes(r.newInts(len(values)), values, (*[RowBytes]float32)(r.newFloats(RowBytes, 0, 5)), limit)
+		Rescale(r.newInts(n), r.newInts(n), int16(r.IntN(1<<r.IntN(16))), limit)
+		sum, count := Survey8(r.newInts(5 * n))
+		Widen(r.newFloats(n, 0, 1), r.newInts(n), r.Float32())
+
+		r.bytes = append(r.bytes, fmt.Append(nil, sum, count, SurveyAll(values[n:]), SurveyRows(values, RowBytes, 1+rows)))
+	})
+}
+
+func TestTies(t *testing.T) {
+	againstTwin(t, func(r *trial) {
+		rows, q := r.IntN(40), 2+r.IntN(20)
+		ints := Weak(r.newInts(rows*RowBytes), int8(r.IntN(4)))
+		floats := Weak(r.newFloats(rows*FloatLanes, -9, 9), r.Float32())
+		r.bytes = append(r.bytes, fmt.Append(nil, ints, floats))
+		Closest((*[FloatLanes]float32)(r.newFloats(FloatLanes, 0, 1)), r.newFloats(q*20, 0.01, 1), 20, q)
 	})
 }
 

@@ -1,6 +1,9 @@
 package kernel
 
-import "math"
+import (
+	"encoding/binary"
+	"math"
+)
 
 // Copy copies all of src to dst, which must not overlap it. From one row to a
 // few dozen it is about twice as fast as the built-in copy.
@@ -12,10 +15,28 @@ func Copy(dst, src []byte) {
 	}
 }
 
-// CopyLanes is [Copy] for lanes.
-func CopyLanes[T Lane](dst, src []T) { Copy(asBytes(dst), asBytes(src)) }
-
 func copyGo(dst, src []byte) { copy(dst, src) }
+
+// Fill sets every lane of dst to v.
+func Fill[T Lane](dst []T, v T) {
+	whole := len(dst) - len(dst)%Lanes[T]()
+	pattern := [4]T{v, v, v, v}
+	active.fill(Bytes(dst[:whole]), binary.NativeEndian.Uint32(Bytes(pattern[:])))
+	for i := whole; i < len(dst); i++ {
+		dst[i] = v
+	}
+}
+
+func fillGo(dst []byte, pattern uint32) {
+	if pattern == 0 || len(dst) == 0 {
+		clear(dst)
+		return
+	}
+	binary.NativeEndian.PutUint32(dst, pattern)
+	for n := 4; n < len(dst); n *= 2 {
+		copy(dst[n:], dst[:n])
+	}
+}
 
 // A Shuffle says which lanes [Move] copies, and where to.
 type Shuffle[T Lane] struct {
@@ -40,7 +61,7 @@ func Move[T Lane](dst, src []T, dstStride, srcStride, rows int, s *Shuffle[T]) {
 	if rows > 0 {
 		require(holds(dst, dstStride, rows) && holds(src, srcStride, rows))
 		size := RowBytes / Lanes[T]()
-		active.move(asBytes(dst), asBytes(src), dstStride*size, srcStride*size, rows, &s.from)
+		active.move(Bytes(dst), Bytes(src), dstStride*size, srcStride*size, rows, &s.from)
 	}
 }
 
@@ -59,18 +80,52 @@ func moveGo(dst, src []byte, dstStride, srcStride, rows int, from *[RowBytes]byt
 	}
 }
 
-// Quantize sets dst[i] to scale·src[i], rounded to even and kept within ±limit ≤ 127.
-func Quantize(dst []int8, src []float32, scale, limit float32) {
-	require(len(dst) >= len(src))
-	whole := len(src) &^ (FloatLanes - 1)
-	active.quantize(dst, src[:whole], scale, limit)
-	quantizeGo(dst[whole:], src[whole:], scale, limit)
+// tileBytes is the width of the tiles that a transposition works in. They have as many rows as a row has lanes.
+const tileBytes = 16
+
+// Transpose sets dst[c·dstStride + r] to src[r·srcStride + c], for the given
+// rows and columns of src. The two must not overlap.
+func Transpose[T Lane](dst, src []T, dstStride, srcStride, rows, columns int) {
+	if rows == 0 || columns == 0 {
+		return
+	}
+	require(dstStride >= rows && srcStride >= columns)
+	require(len(dst) >= (columns-1)*dstStride+rows && len(src) >= (rows-1)*srcStride+columns)
+	height, size := Lanes[T](), RowBytes/Lanes[T]()
+	width := tileBytes / size
+	if rows < height || columns < width {
+		transposeGo(dst, src, dstStride, srcStride, rows, columns)
+		return
+	}
+	kernel := active.transpose
+	if size == 1 {
+		kernel = active.transpose8
+	}
+	tiles := func(row, column, columns int) {
+		kernel(Bytes(dst[column*dstStride+row:]), Bytes(src[row*srcStride+column:]), dstStride*size, srcStride*size, columns*size)
+	}
+	// The last tile in each direction overlaps the one before it.
+	for next := 0; next < rows; next += height {
+		row := min(next, rows-height)
+		tiles(row, 0, columns-columns%width)
+		if columns%width != 0 {
+			tiles(row, columns-width, width)
+		}
+	}
 }
 
-func quantizeGo(dst []int8, src []float32, scale, limit float32) {
-	for i, v := range src {
-		dst[i] = int8(math.RoundToEven(float64(min(atLeast(v*scale, -limit), limit))))
+func transposeGo[T Lane](dst, src []T, dstStride, srcStride, rows, columns int) {
+	for r := range rows {
+		for c, v := range src[r*srcStride:][:columns] {
+			dst[c*dstStride+r] = v
+		}
 	}
+}
+
+// transposeTilesGo transposes one row of tiles. Its strides and its width are in bytes.
+func transposeTilesGo[T Lane](dst, src []byte, dstStride, srcStride, width int) {
+	size := RowBytes / Lanes[T]()
+	transposeGo(asLanes[T](dst), asLanes[T](src), dstStride/size, srcStride/size, Lanes[T](), width/size)
 }
 
 // Signs sets dst[i] to the sign bit of src[i].

@@ -17,11 +17,14 @@ func Lanes[T Lane]() int { return RowBytes / int(unsafe.Sizeof(T(0))) }
 // RoundUp returns the least multiple of unit that is at least n.
 func RoundUp(n, unit int) int { return (n + unit - 1) / unit * unit }
 
-func asBytes[T Lane](s []T) []byte {
+// Bytes returns the same memory as bytes.
+func Bytes[T Lane | uint8](s []T) []byte {
 	return unsafe.Slice((*byte)(unsafe.Pointer(unsafe.SliceData(s))), len(s)*int(unsafe.Sizeof(T(0))))
 }
 
-// Signed returns the same memory as int8.
-func Signed(s []uint8) []int8 {
-	return unsafe.Slice((*int8)(unsafe.Pointer(unsafe.SliceData(s))), len(s))
+func asLanes[T Lane](s []byte) []T {
+	return unsafe.Slice((*T)(unsafe.Pointer(unsafe.SliceData(s))), len(s)/int(unsafe.Sizeof(T(0))))
 }
+
+// Signed returns the same memory as int8.
+func Signed(s []uint8) []int8 { return asLanes[int8](s) }

@@ -11,7 +11,7 @@ import (
 )
 
 // The generator lists the extensions that each function needs. vectorPaths
-// must check them all; SSE, with its prefetches (MMX+), and SSE2 are part of amd64.
+// must check them all; SSE, with its prefetches (MMX+), SSE2 and CMOV are part of amd64.
 func TestEveryExtensionIsChecked(t *testing.T) {
 	checks, err := os.ReadFile("paths_amd64.go")
 	if err != nil {
@@ -30,7 +30,7 @@ func TestEveryExtensionIsChecked(t *testing.T) {
 		for _, list := range lists {
 			for extension := range strings.SplitSeq(list[1], ", ") {
 				want := "!x.Has" + strings.NewReplacer("FMA3", "FMA", "GFNI", "AVX512GFNI").Replace(extension)
-				if !slices.Contains([]string{"SSE", "SSE2", "MMX+"}, extension) && !slices.Contains(strings.Fields(checked), want) {
+				if !slices.Contains([]string{"SSE", "SSE2", "MMX+", "CMOV"}, extension) && !slices.Contains(strings.Fields(checked), want) {
 					t.Errorf("%s uses %s, which vectorPaths does not check", file, extension)
 				}
 			}

@@ -42,27 +42,27 @@ func (w weights) with(odds float32) weights {
 
 func sumProductGo(s *Sweep[float32], scratch []float32) {
 	floor, limit := float32(math.Exp(-MaxSumProduct)), math.Float32bits(MaxSumProduct)
-	for first, symbols := range checks(s.code) {
-		for lane := range s.width {
+	s.eachRow(func(first int, symbols, to []uint32) {
+		for lane := range FloatLanes {
 			in, out, messages := s.In[lane:], s.Out[lane:], s.Messages[first+lane:]
 			sign, before := uint32(0), weights{1, floor}
 			for e, symbol := range symbols {
-				t := math.Float32bits(in[symbol] - messages[e*s.width])
+				t := math.Float32bits(in[symbol] - messages[e*FloatLanes])
 				odds := expMinus(math.Float32frombits(min(t&^signBit, limit)))
 				scratch[3*e], scratch[3*e+1], scratch[3*e+2] = odds, before.even, before.odd
 				sign, before = sign^t, before.with(odds)
 			}
 			after := weights{1, floor}
 			for e := len(symbols) - 1; e >= 0; e-- {
-				old, before := messages[e*s.width], weights{scratch[3*e+1], scratch[3*e+2]}
+				old, before := messages[e*FloatLanes], weights{scratch[3*e+1], scratch[3*e+2]}
 				// The conversions forbid fusing, so that an erased edge gives the others exactly 0.
 				even := float32(before.even*after.even) + float32(before.odd*after.odd)
 				odd := float32(before.even*after.odd) + float32(before.odd*after.even)
 				t := math.Float32bits(in[symbols[e]] - old)
 				message := math.Float32frombits(math.Float32bits(logRatio(even, odd)) ^ (sign^t)&signBit)
-				out[symbols[e]], messages[e*s.width] = out[symbols[e]]-old+message, message
+				out[to[e]], messages[e*FloatLanes] = out[symbols[e]]-old+message, message
 				after = after.with(scratch[3*e])
 			}
 		}
-	}
+	})
 }

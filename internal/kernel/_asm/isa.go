@@ -17,7 +17,7 @@ var (
 	wide      bool // AVX-512, in which a vector is a whole row
 	size      = 32 // of a vector, in bytes
 	labels    int
-	constants []uint32
+	constants [][]uint32 // whole vectors
 )
 
 func vector() VecVirtual {
@@ -73,18 +73,23 @@ func word(bits uint32) Op {
 
 func float(v float64) Op { return word(math.Float32bits(float32(v))) }
 
-func inMemory(bits uint32) Mem {
-	if !slices.Contains(constants, bits) {
-		constants = append(constants, bits)
+func inMemory(bits uint32) Mem { return table(slices.Repeat([]uint32{bits}, size/4)) }
+
+// table returns the address of a constant vector.
+func table(words []uint32) Mem {
+	at := slices.IndexFunc(constants, func(c []uint32) bool { return slices.Equal(c, words) })
+	if at < 0 {
+		at = len(constants)
+		constants = append(constants, words)
 	}
-	return NewDataAddr(NewStaticSymbol("constants"), size*slices.Index(constants, bits))
+	return NewDataAddr(NewStaticSymbol("constants"), size*at)
 }
 
 func emitConstants() {
 	GLOBL("constants", RODATA|NOPTR)
-	for i, bits := range constants {
-		for j := 0; j < size; j += 8 {
-			DATA(i*size+j, U64(uint64(bits)<<32|uint64(bits)))
+	for i, words := range constants {
+		for j := 0; j < len(words); j += 2 {
+			DATA(i*size+4*j, U64(uint64(words[j+1])<<32|uint64(words[j])))
 		}
 	}
 }
@@ -117,6 +122,19 @@ func lea(m Mem) Register {
 	return r
 }
 
+func zeroRegister() GPVirtual {
+	r := GP64()
+	XORL(r.As32(), r.As32())
+	return r
+}
+
+// load32 loads an unsigned 32-bit integer.
+func load32(from Mem) GPVirtual {
+	r := GP64()
+	MOVL(from, r.As32())
+	return r
+}
+
 // floatBytes loads a count of floats, and returns it in bytes.
 func floatBytes(c gotypes.Component) Register {
 	r := scalar(c)
@@ -129,6 +147,17 @@ func label(name string) LabelRef {
 	return LabelRef(fmt.Sprint(name, labels))
 }
 
+// branch runs taken if the conditional jump is, and otherwise other.
+func branch(jump func(Op), taken, other func()) {
+	target, done := label("taken"), label("joined")
+	jump(target)
+	other()
+	JMP(done)
+	Label(string(target))
+	taken()
+	Label(string(done))
+}
+
 // repeat runs body count ≥ 1 times, and uses up count.
 func repeat(count Register, body func()) {
 	top := label("repeat")
@@ -139,7 +168,7 @@ func repeat(count Register, body func()) {
 }
 
 // until runs body, which moves at on, at least once and until at reaches end.
-func until(at, end Register, body func()) {
+func until(at Register, end Op, body func()) {
 	top := label("until")
 	Label(string(top))
 	body()

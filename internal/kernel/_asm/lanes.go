@@ -1,6 +1,8 @@
 package main
 
 import (
+	"slices"
+
 	. "github.com/mmcloughlin/avo/build"
 	. "github.com/mmcloughlin/avo/operand"
 	. "github.com/mmcloughlin/avo/reg"
@@ -50,24 +52,11 @@ func shuffler(from Mem) func(dst, src Mem) {
 	}
 }
 
-// narrow stores a byte in dst for each float of src.
-func narrow(convert func(VecVirtual) VecVirtual) {
+func signs() {
 	dst, src := base(Param("dst")), base(Param("src"))
 	each(nil, scalar(Param("src").Len()), size/4, func(i Register) {
-		storeBytes(convert(load(src.Idx(i, 4))), dst.Idx(i, 1))
+		storeBytes(op3(VPSRLD, Imm(31), load(src.Idx(i, 4))), dst.Idx(i, 1))
 	})
-}
-
-func quantize() {
-	scale, most := splat(Param("scale")), splat(Param("limit"))
-	least := op3(VXORPS, word(signBit), most)
-	narrow(func(v VecVirtual) VecVirtual {
-		return op2(VCVTPS2DQ, op3(VMINPS, most, op3(VMAXPS, least, op3(VMULPS, scale, v))))
-	})
-}
-
-func signs() {
-	narrow(func(v VecVirtual) VecVirtual { return op3(VPSRLD, Imm(31), v) })
 }
 
 func signs8() {
@@ -92,4 +81,87 @@ func copyRows() {
 		})
 	}
 	VMOVUPS(load(src.Idx(n, 1).Offset(-size)), dst.Idx(n, 1).Offset(-size))
+}
+
+// transpose works in tiles that are 16 bytes wide, and have as many rows as a
+// vector has lanes of the given size. Interleaving does not cross the 16-byte
+// parts of a vector, so each part is loaded from rows of its own.
+func transpose(lane int) {
+	side := 16 / lane // the rows of a part, and the columns of a tile
+	dstStride, srcStride, partStride := scalar(Param("dstStride")), scalar(Param("srcStride")), GP64()
+	IMUL3Q(Imm(uint64(side)), srcStride, partStride)
+	threeParts := lea(Mem{Base: partStride}.Idx(partStride, 2))
+	dst, src := base(Param("dst")), base(Param("src"))
+
+	nextRow := func(row Mem) VecVirtual {
+		v := vector()
+		if wide {
+			VBROADCASTI32X4(row, v)
+			VINSERTI32X4(Imm(1), row.Idx(partStride, 1), v, v)
+			VINSERTI32X4(Imm(2), row.Idx(partStride, 2), v, v)
+			VINSERTI32X4(Imm(3), row.Idx(threeParts, 1), v, v)
+		} else {
+			VBROADCASTI128(row, v)
+			VINSERTI128(Imm(1), row.Idx(partStride, 1), v, v)
+		}
+		ADDQ(srcStride, row.Base)
+		return v
+	}
+	each(nil, scalar(Param("width")), 16, func(column Register) {
+		halves(func(offset int) {
+			to := Mem{Base: lea(dst.Offset(offset))}
+			// The left and the right half of the tile take turns, for want of registers.
+			for _, unpack := range unpackers[side] {
+				row := Mem{Base: lea(src.Idx(column, 1))}
+				if offset > 0 {
+					LEAQ(row.Idx(partStride, 2), row.Base)
+				}
+				var pairs []VecVirtual
+				for range side / 2 {
+					even := nextRow(row)
+					pairs = append(pairs, op3(unpack, nextRow(row), even))
+				}
+				interleave(pairs, func(v VecVirtual) {
+					VMOVUPS(v, to)
+					ADDQ(dstStride, to.Base)
+				})
+			}
+		})
+		for range side / 4 {
+			LEAQ(dst.Idx(dstStride, 4), dst.Base)
+		}
+	})
+}
+
+// unpackers holds the instructions that interleave the low halves of two vectors,
+// and the high halves, by the number of units in 16 bytes.
+var unpackers = map[int][2]func(...Op){
+	16: {VPUNPCKLBW, VPUNPCKHBW},
+	8:  {VPUNPCKLWD, VPUNPCKHWD},
+	4:  {VPUNPCKLDQ, VPUNPCKHDQ},
+	2:  {VPUNPCKLQDQ, VPUNPCKHQDQ},
+}
+
+// interleave merges 8, 4 or 2 vectors in pairs, by units that double in size
+// each time, and emits the columns in order.
+func interleave(vectors []VecVirtual, emit func(VecVirtual)) {
+	if len(vectors) == 1 {
+		emit(vectors[0])
+		return
+	}
+	instructions := unpackers[len(vectors)]
+	var low, high []VecVirtual
+	for pair := range slices.Chunk(vectors, 2) {
+		low = append(low, op3(instructions[0], pair[1], pair[0]))
+		high = append(high, op3(instructions[1], pair[1], pair[0]))
+	}
+	interleave(low, emit)
+	interleave(high, emit)
+}
+
+func fill() {
+	dst, v := base(Param("dst")), splat(Param("pattern"))
+	each(nil, scalar(Param("dst").Len()), rowBytes, func(i Register) {
+		halves(func(offset int) { VMOVUPS(v, dst.Idx(i, 1).Offset(offset)) })
+	})
 }
