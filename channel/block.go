@@ -21,21 +21,29 @@ const (
 	negligible = 1e-290
 )
 
-// ReedSolomon returns the exact figures of the longest Reed-Solomon code of rate
-// k/n whose repairs take at most deadline later packets. It reports false if there
-// is none, and unless the link is valid, 0 < k < n and the deadline is below 16384.
-func (c Loss) ReedSolomon(k, n, deadline int) (Block, bool) {
-	if c.Validate() != nil || k < 1 || n <= k || k > math.MaxInt/maxBlock || deadline < 0 || deadline >= maxBlock {
+// longestBlock returns the shape of the longest block of rate k/n whose repairs
+// take at most deadline later packets, and reports whether there is one.
+func longestBlock(k, n, deadline int) (Block, bool) {
+	if k < 1 || n <= k || k > math.MaxInt/maxBlock || deadline < 0 || deadline >= maxBlock {
 		return Block{}, false
 	}
 	length := deadline + 1
 	for length*k%n != 0 {
 		length--
 	}
-	b := Block{Source: length * k / n, Repair: length - length*k/n}
-	if length == 0 {
-		return b, false
+	source := length * k / n
+	return Block{Source: source, Repair: length - source}, length > 0
+}
+
+// ReedSolomon returns the exact figures of the longest Reed-Solomon code of rate
+// k/n whose repairs take at most deadline later packets. It reports false if there
+// is none, and unless the link is valid, 0 < k < n and the deadline is below 16384.
+func (c Loss) ReedSolomon(k, n, deadline int) (Block, bool) {
+	b, ok := longestBlock(k, n, deadline)
+	if !ok || c.Validate() != nil {
+		return Block{}, false
 	}
+	length := b.Source + b.Repair
 
 	// A block is repaired when Source of its packets have arrived. Until then,
 	// paths[lost][losses] holds the probability of that many losses so far and
