@@ -239,7 +239,7 @@ func (r *race) run(x *racer, loss channel.Loss, packets int, seed uint64) error 
 		return err
 	}
 	delays := make([]int32, packets)
-	err = link.Run(loss.Start(channel.NewSource(seed, 0)), link.Steady(), delays)
+	err = link.Run(r.ctx, loss.Start(channel.NewSource(seed, 0)), link.Steady(), delays)
 	*x = racer{code: x.code}
 	for _, delay := range delays {
 		if delay == linksim.Missed {
@@ -263,6 +263,6 @@ func (r *race) measure(c *code.Code) (LinkResult, error) {
 		result.Missed, repaired, waited = result.Missed+s.missed, repaired+s.repaired, waited+s.waited
 	}
 	result.MeanDelay = float64(waited) / float64(max(repaired, 1))
-	result.LongestBurst, err = link.LongestBurst()
+	result.LongestBurst, err = link.LongestBurst(r.ctx)
 	return result, err
 }

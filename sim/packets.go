@@ -17,6 +17,7 @@ const packetBatch = 1 << 16
 type packetWorker struct {
 	link     *linksim.Link
 	burst    float64
+	trace    *channel.Trace // if not nil, it takes the place of the level and the burst
 	delays   []int32
 	outcomes []outcome
 }
@@ -35,10 +36,19 @@ func (s *Simulation) preparePackets() error {
 		}
 	}
 	settings.Deadline = cmp.Or(settings.Deadline, min(c.N()*(c.Memory()+1)-1, linksim.MaxDeadline))
+	if settings.Trace != nil {
+		settings.Trace.ReedSolomon, _ = s.job.Trace.ReedSolomon(c.K(), c.N(), settings.Deadline)
+	}
 	s.result.Rate, s.result.FrameBits = float64(c.K())/float64(c.N()), 1
 	s.newWorker = func() (worker, error) {
 		link, err := linksim.New(c, settings.Deadline)
-		return &packetWorker{link, settings.Burst, make([]int32, packetBatch), make([]outcome, packetBatch)}, err
+		return &packetWorker{
+			link:     link,
+			burst:    settings.Burst,
+			trace:    s.job.Trace,
+			delays:   make([]int32, packetBatch),
+			outcomes: make([]outcome, packetBatch),
+		}, err
 	}
 	first, err := s.newWorker()
 	s.workers = []worker{first}
@@ -53,19 +63,35 @@ func (w *packetWorker) run(ctx context.Context, p float64, seed uint64, l *ledge
 		if !ok {
 			return nil
 		}
-		lost := channel.Loss{P: p, Burst: w.burst}.Start(channel.NewSource(seed, uint64(batch)))
-		if err := w.link.Run(lost, w.link.Steady(), w.delays); err != nil {
+		if err := w.send(ctx, p, seed, batch); err != nil {
 			return err
 		}
-		eventEnd := 0
-		for i, delay := range w.delays {
-			if w.outcomes[i] = (outcome{effort: delay}); delay == linksim.Missed {
-				if w.outcomes[i] = (outcome{wrong: 1, newEvent: i >= eventEnd}); i >= eventEnd {
-					eventEnd = i + 4*w.link.Span()
-				}
-			}
-		}
+		w.judge()
 		l.record(batch, w.outcomes, 0)
 	}
 	return ctx.Err()
+}
+
+// send fills in the delays of one batch.
+func (w *packetWorker) send(ctx context.Context, p float64, seed uint64, batch int64) error {
+	if w.trace != nil {
+		return w.link.Play(ctx, w.trace, batch*packetBatch, w.delays)
+	}
+	lost := channel.Loss{P: p, Burst: w.burst}.Start(channel.NewSource(seed, uint64(batch)))
+	return w.link.Run(ctx, lost, w.link.Steady(), w.delays)
+}
+
+// judge turns the delays into outcomes, and groups the misses into loss events.
+func (w *packetWorker) judge() {
+	eventEnd := 0
+	for i, delay := range w.delays {
+		if delay != linksim.Missed {
+			w.outcomes[i] = outcome{effort: delay}
+			continue
+		}
+		w.outcomes[i] = outcome{wrong: 1, newEvent: i >= eventEnd}
+		if i >= eventEnd {
+			eventEnd = i + 4*w.link.Span()
+		}
+	}
 }

@@ -168,7 +168,11 @@ func (r *Result) SNR(p Point) (ebn0, esn0 float64) {
 
 // ReedSolomon returns the exact figures, at a point of the packet channel, of
 // Reed-Solomon at the same rate and deadline. It reports false if no block fits.
+// For a trace the figures are those on the trace, and exist only at its own level.
 func (r *Result) ReedSolomon(p Point) (channel.Block, bool) {
+	if trace := r.Settings.Trace; trace != nil {
+		return trace.ReedSolomon, trace.ReedSolomon.Source > 0 && slices.Contains(r.Settings.Levels, p.Level)
+	}
 	return channel.Loss{P: p.Level, Burst: r.Settings.Burst}.ReedSolomon(r.Code.K, r.Code.N, r.Settings.Deadline)
 }
 

@@ -54,6 +54,8 @@ type Settings struct {
 	// n(μ+1)-1, the reach of the code.
 	Burst    float64 `json:"burst,omitempty"`
 	Deadline int     `json:"deadline,omitempty"`
+	// Trace describes the job's trace, if it has one. [New] fills it in.
+	Trace *TraceSettings `json:"trace,omitempty"`
 }
 
 // Limits end a point, at the first that is reached. Zero is no limit.
@@ -73,6 +75,10 @@ type Job struct {
 	Matrix *sparse.Matrix
 	// Name labels the result. The default is the code's own.
 	Name string
+	// Trace, if not nil, gives the losses of the packet channel, in place of
+	// Settings.Levels and Settings.Burst. It is played once, unless
+	// Limits.Frames asks for another number of source packets.
+	Trace *channel.Trace
 
 	Settings Settings
 	Limits   Limits
@@ -94,6 +100,9 @@ type Simulation struct {
 // seconds for a large matrix.
 func New(ctx context.Context, job Job) (*Simulation, error) {
 	job.Shards, job.Threads = cmp.Or(job.Shards, 1), cmp.Or(job.Threads, runtime.GOMAXPROCS(0))
+	if err := job.adoptTrace(); err != nil {
+		return nil, err
+	}
 	job.Settings.Channel = cmp.Or(job.Settings.Channel, channel.AWGN)
 	job.Settings.Levels = slices.Clone(job.Settings.Levels)
 	if err := job.check(); err != nil {
@@ -144,6 +153,8 @@ func (s Settings) check() error {
 		return fmt.Errorf("the %s channel has no Es/N0", s.Channel)
 	case s.Channel != Packet && (s.Burst != 0 || s.Deadline != 0):
 		return fmt.Errorf("burst and deadline belong to the packet channel, not to %s", s.Channel)
+	case s.Trace != nil:
+		return s.checkTrace()
 	}
 	return nil
 }
@@ -154,6 +165,7 @@ func (s *Simulation) Result() *Result { return s.result.clone() }
 // SetLimits replaces the job's limits.
 func (s *Simulation) SetLimits(l Limits) error {
 	job := s.job
+	l = job.traceLimits(l)
 	job.Limits = l
 	if err := job.check(); err != nil {
 		return err

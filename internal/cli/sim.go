@@ -46,11 +46,15 @@ func simCommand() *cobra.Command {
 first of --errors, --frames and --time. With none of them, it stops at 100 frame
 errors or 1e9 information bits; on the packet channel, after 1e7 packets.
 
+--trace takes the losses of the packet channel from a record of a real link, and
+plays it once, unless --packets asks for more.
+
 The counts depend on the seed and the settings, not on the threads. With -o they
 are saved as the run goes, and --resume carries on or extends it.`,
 		Example: `  tricode sim code.json --ebn0 2:0.5:5 -o result.json
   tricode sim wimax.alist --ebn0 2 --decoder min-sum --precision int8 --errors 500
   tricode sim code.json --channel packet --p 0.05 --deadline 31
+  tricode sim code.json --channel packet --trace wifi.trace --deadline 255
   tricode sim code.json --ebn0 6 --frames 1e9 --errors 0 -o deep.json --slurm 100 -- --time=4:00:00`,
 		Args: withSbatchOptions(arguments(1, 1)),
 	}
@@ -65,6 +69,7 @@ are saved as the run goes, and --resume carries on or extends it.`,
 	countFlag(cmd, &limits.Frames, "frames", "frames that end a point")
 	countFlag(cmd, &limits.Frames, "packets", "packet channel: source packets to send")
 	cmd.MarkFlagsMutuallyExclusive("frames", "packets")
+	loadTrace := traceFlag(cmd, "packet channel: play the losses in this file", "p", "burst", "ebn0", "esn0")
 	flags.StringVarP(&o.output, "output", "o", "", "result file, saved as the run goes")
 	flags.BoolVar(&o.resume, "resume", false, "carry on from the result file, if there is one")
 	flags.StringVar(&o.job.Name, "name", "", "label of the curve in plots (default the code's name, or its file's)")
@@ -72,11 +77,14 @@ are saved as the run goes, and --resume carries on or extends it.`,
 	load, puncture, cluster := sourceFlags(cmd), punctureFlags(cmd), slurmFlags(cmd)
 
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
-		if err := cmp.Or(checkLevels(), o.check(cmd), cluster.check(cmd, args, o.output)); err != nil {
+		if err := cmp.Or(o.checkLosses(cmd, checkLevels), o.check(cmd), cluster.check(cmd, args, o.output)); err != nil {
 			return err
 		}
 		src, err := load(args[0])
 		if err != nil {
+			return err
+		}
+		if o.job.Trace, err = loadTrace(); err != nil {
 			return err
 		}
 		if settings.Puncture, err = puncture(src); err != nil {
@@ -99,6 +107,18 @@ are saved as the run goes, and --resume carries on or extends it.`,
 		return o.run(cmd, s)
 	}
 	return cmd
+}
+
+// checkLosses checks the flags that give the levels, unless a trace takes their place.
+func (o *simOptions) checkLosses(cmd *cobra.Command, checkLevels func() error) error {
+	if !cmd.Flags().Changed("trace") {
+		return checkLevels()
+	}
+	if cmd.Flags().Changed("channel") && o.job.Settings.Channel != sim.Packet {
+		return usageError(cmd, "--trace goes with --channel packet")
+	}
+	o.job.Settings.Channel = sim.Packet
+	return nil
 }
 
 func (o *simOptions) check(cmd *cobra.Command) error {
@@ -125,7 +145,7 @@ func (o *simOptions) prepare(cmd *cobra.Command, part shard) (*sim.Simulation, e
 	given, limits := cmd.Flags().Changed, job.Limits
 	unlimited := !given("errors") && !given("frames") && !given("packets") && !given("time")
 	if job.Settings.Channel == sim.Packet {
-		if unlimited {
+		if unlimited && job.Trace == nil {
 			limits.Frames = defaultPackets
 		}
 		return s, s.SetLimits(limits)

@@ -82,9 +82,15 @@ func newTable(w io.Writer, r *sim.Result, live bool) *table {
 		if s.Burst > 0 {
 			losses = fmt.Sprintf("bursts of mean length %g", s.Burst)
 		}
+		if s.Trace != nil {
+			losses = describeTrace(s.Trace.TraceSummary)
+		}
 		fmt.Fprintf(w, "# channel: packet, %s, deadline %d packets\n", losses, s.Deadline)
 		if rs, ok := r.ReedSolomon(r.Points[0]); ok {
 			fmt.Fprintf(w, "# RS:      Reed-Solomon %d+%d, computed exactly\n", rs.Source, rs.Repair)
+		}
+		if s.Trace != nil && r.Limits.Frames > int64(s.Trace.Packets) {
+			fmt.Fprintln(w, "# note:    the trace is played again and again, so the interval is narrower than its length warrants")
 		}
 	} else {
 		frame := fmt.Sprintf("%d information bits", r.FrameBits)

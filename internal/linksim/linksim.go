@@ -3,9 +3,12 @@
 package linksim
 
 import (
+	"cmp"
+	"context"
 	"fmt"
 	"slices"
 
+	"github.com/tricode-fec/tricode/channel"
 	"github.com/tricode-fec/tricode/code"
 	"github.com/tricode-fec/tricode/packet"
 )
@@ -15,6 +18,9 @@ const MaxDeadline = 4096
 
 // Missed is the delay of a packet that is still missing at its deadline.
 const Missed = -1
+
+// pollInterval is how many source packets a run sends between looks at its context.
+const pollInterval = 64
 
 // A Link is one code at one deadline. It is not safe for concurrent use.
 type Link struct {
@@ -81,13 +87,19 @@ func (l *Link) deliver(p packet.Packet) {
 // warmUp source packets it fills in the delay of each: 0 if it arrived, the
 // later packets that its repair took, or [Missed]. The stream goes on past the
 // last one's deadline, so no packet gains from being near the end.
-func (l *Link) Run(lost func() bool, warmUp int, delays []int32) error {
+//
+// If ctx ends first, Run returns its error, and the delays mean nothing.
+func (l *Link) Run(ctx context.Context, lost func() bool, warmUp int, delays []int32) error {
 	for i := range delays {
 		delays[i] = Missed
 	}
 	l.lost, l.now, l.warmUp, l.delays = lost, 0, warmUp, delays
+	var interrupted error
 	sent := 0
-	for end := l.place(warmUp+len(delays)-1) + l.deadline; l.now <= end; sent++ {
+	for end := l.place(warmUp+len(delays)-1) + l.deadline; l.now <= end && interrupted == nil; sent++ {
+		if sent%pollInterval == 0 {
+			interrupted = ctx.Err()
+		}
 		// The sender leaves out repair packets that cover no source, as the first few may.
 		for ; l.now < l.place(sent); l.now++ {
 			lost()
@@ -98,12 +110,25 @@ func (l *Link) Run(lost func() bool, warmUp int, delays []int32) error {
 	}
 	l.lost, l.first = nil, l.first+uint32(sent)
 	l.receiver.Finish()
-	return l.sender.Flush()
+	return cmp.Or(l.sender.Flush(), interrupted)
+}
+
+// Sources returns how many of the first packets of a code's stream are source packets.
+func Sources(c *code.Code, packets int) int {
+	return packets/c.N()*c.K() + min(packets%c.N(), c.K())
+}
+
+// Play is [Link.Run] for a stream whose losses follow a trace from its start,
+// over and over. It fills in the delays of the source packets from first on.
+func (l *Link) Play(ctx context.Context, trace *channel.Trace, first int64, delays []int32) error {
+	k, n := int64(l.code.K()), int64(l.code.N())
+	block := max(first-int64(l.Steady()), 0) / k // where the warm-up starts
+	return l.Run(ctx, trace.Start(block*n), int(first-block*k), delays)
 }
 
 // LongestBurst returns the most consecutive packets whose loss is always
 // repaired by the deadline, wherever it starts, if no others are lost.
-func (l *Link) LongestBurst() (int, error) {
+func (l *Link) LongestBurst(ctx context.Context) (int, error) {
 	// Losing a packet more never helps, so the answer can be bisected.
 	repaired, failed := 0, l.deadline+1
 	for failed-repaired > 1 {
@@ -112,7 +137,7 @@ func (l *Link) LongestBurst() (int, error) {
 			// The burst comes after the first μ+1 blocks, whose repair packets cover fewer sources.
 			from, at := (l.code.Memory()+1)*l.code.N()+start, -1
 			delays := make([]int32, l.code.K()+burst)
-			if err := l.Run(func() bool { at++; return at >= from && at < from+burst }, l.Span(), delays); err != nil {
+			if err := l.Run(ctx, func() bool { at++; return at >= from && at < from+burst }, l.Span(), delays); err != nil {
 				return 0, err
 			}
 			ok = !slices.Contains(delays, Missed)

@@ -19,12 +19,12 @@ func TestDelayedRepetition(t *testing.T) {
 		link := naive.Must(New(c, deadline))
 		for range 2 { // the second run checks that the first left nothing behind
 			place, delays := -1, make([]int32, 4)
-			err := link.Run(func() bool { place++; return place == 0 || place == 4 || place == 9 }, 0, delays)
+			err := link.Run(t.Context(), func() bool { place++; return place == 0 || place == 4 || place == 9 }, 0, delays)
 			if err != nil || !slices.Equal(delays, want.delays) {
 				t.Errorf("deadline %d: delays %v, %v; want %v", deadline, delays, err, want.delays)
 			}
 		}
-		if got := naive.Must(link.LongestBurst()); got != want.burst {
+		if got := naive.Must(link.LongestBurst(t.Context())); got != want.burst {
 			t.Errorf("deadline %d: the longest burst is %d, want %d", deadline, got, want.burst)
 		}
 	}
