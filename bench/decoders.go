@@ -49,11 +49,13 @@ func contenders() []contender {
 	return all
 }
 
-func loadMatrix(name string) *sparse.Matrix {
-	file, _, err := matrixio.Read(bytes.NewReader(must(os.ReadFile(filepath.Join(*shared, name)))), matrixio.Options{})
+func loadFile(name string, opt matrixio.Options) matrixio.File {
+	file, _, err := matrixio.Read(bytes.NewReader(must(os.ReadFile(filepath.Join(*shared, name)))), opt)
 	check(err)
-	return file.Matrix
+	return file
 }
+
+func loadMatrix(name string) *sparse.Matrix { return loadFile(name, matrixio.Options{}).Matrix }
 
 // itpp returns the coded Mbit/s of IT++'s min-sum on the WiMAX matrix.
 func itpp() float64 {

@@ -79,6 +79,8 @@ func (f *byteField) AddScaled(dst, src []uint8, c uint8) {
 	}
 }
 
+const termsAtOnce = 64
+
 // convolve sums the rotations of b, which all lie in one buffer that repeats it.
 func (f *byteField) convolve(a, b []uint8, z int) []uint8 {
 	if len(a) > len(b) {
@@ -90,13 +92,18 @@ func (f *byteField) convolve(a, b []uint8, z int) []uint8 {
 		repeated[0] ^= b[z]
 	}
 	copy(repeated[z:], repeated[:z])
-	terms := make([]kernel.Term, 0, len(a))
+	// The sum is taken a group of terms at a time, since a list of all would be larger than the data.
+	product := make([]uint8, size)
+	group := new([termsAtOnce]kernel.Term)
+	terms := append(group[:0], kernel.Term{Src: product, By: f.multipliers[1]})
 	for i, c := range a {
 		if c != 0 {
 			terms = append(terms, kernel.Term{Src: repeated[z-i:], By: f.multipliers[c]})
 		}
+		if len(terms) == termsAtOnce || i == len(a)-1 {
+			kernel.Dot(product, terms)
+			terms = terms[:1]
+		}
 	}
-	product := make([]uint8, size)
-	kernel.Dot(product, terms)
 	return poly.Trim(product[:z])
 }

@@ -12,7 +12,6 @@ import (
 	"errors"
 	"fmt"
 	"slices"
-	"sync"
 
 	"github.com/tricode-fec/tricode/gf"
 )
@@ -62,11 +61,11 @@ type Spec struct {
 // endless sliding matrix maps to zero. It never changes once made, and is safe
 // for concurrent use. The zero value is not valid.
 type Code struct {
-	spec   Spec // with Terms by phase, column, delay, row and shift
-	memory int
-	byCol  [][]Term // indexed by phase·Cols + Col
-	byRow  [][]Term // indexed by (Phase+Delay) mod Period · Rows + Row, by column of the sliding matrix
-	plan   func() (*plan, error)
+	spec    Spec // with Terms by phase, column, delay, row and shift
+	memory  int
+	byCol   [][]Term // indexed by phase·Cols + Col
+	byRow   [][]Term // indexed by (Phase+Delay) mod Period · Rows + Row, by column of the sliding matrix
+	planner *planner
 }
 
 // New checks a specification and returns its code. The caller keeps the slices.
@@ -100,7 +99,7 @@ func New(spec Spec) (*Code, error) {
 	if err := c.checkRecipe(); err != nil {
 		return nil, err
 	}
-	c.plan = sync.OnceValues(func() (*plan, error) { return newPlan(c) })
+	c.planner = &planner{turn: make(chan struct{}, 1)}
 	return c, nil
 }
 

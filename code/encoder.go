@@ -1,6 +1,7 @@
 package code
 
 import (
+	"context"
 	"fmt"
 	"slices"
 
@@ -17,8 +18,11 @@ type Encoder struct {
 
 // NewEncoder returns an encoder at the start of a stream. It fails if H₀ has no
 // invertible set of n-k columns. The first call for a code lifted by thousands takes seconds.
-func NewEncoder(c *Code) (*Encoder, error) {
-	p, err := c.plan()
+func NewEncoder(c *Code) (*Encoder, error) { return NewEncoderContext(context.Background(), c) }
+
+// NewEncoderContext is [NewEncoder], which gives up when the context ends.
+func NewEncoderContext(ctx context.Context, c *Code) (*Encoder, error) {
+	p, err := c.planner.get(ctx, c)
 	if err != nil {
 		return nil, err
 	}

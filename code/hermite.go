@@ -1,6 +1,7 @@
 package code
 
 import (
+	"context"
 	"slices"
 
 	"github.com/tricode-fec/tricode/gf"
@@ -10,7 +11,8 @@ import (
 // A solver solves linear systems over a code's ring. A vector is Z symbols for each of its rows.
 type solver interface {
 	// add takes in one more column, and reports whether that widened the span.
-	add(column []gf.Elem) bool
+	// If the context ends meanwhile, the solver is of no more use.
+	add(ctx context.Context, column []gf.Elem) bool
 	// full reports whether the columns span every vector.
 	full() bool
 	// cancel returns the multiples of the columns, in turn, that give zero when
@@ -46,13 +48,13 @@ func (h *hermite[E]) split(symbols []gf.Elem) (v vector[E]) {
 	return v
 }
 
-func (h *hermite[E]) add(column []gf.Elem) (widened bool) {
+func (h *hermite[E]) add(ctx context.Context, column []gf.Elem) (widened bool) {
 	r := h.ring
 	v := slices.Concat(h.split(column), make(vector[E], h.columns+1))
 	v[len(v)-1] = []E{1}
 	h.columns++
 	for i, lead := range h.lead {
-		if len(v[i]) == 0 {
+		if len(v[i]) == 0 || ctx.Err() != nil {
 			continue
 		}
 		if quo, rem := r.DivMod(v[i], lead); len(rem) == 0 {

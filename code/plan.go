@@ -1,6 +1,7 @@
 package code
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"slices"
@@ -38,7 +39,31 @@ type phasePlan struct {
 	closer solver
 }
 
-func newPlan(c *Code) (*plan, error) {
+// A planner makes a code's plan once, unless that is interrupted.
+type planner struct {
+	turn chan struct{} // holds a token while someone is at the fields below
+	plan *plan
+	err  error
+}
+
+func (p *planner) get(ctx context.Context, c *Code) (*plan, error) {
+	select {
+	case p.turn <- struct{}{}:
+		defer func() { <-p.turn }()
+	case <-ctx.Done():
+		return nil, ctx.Err()
+	}
+	if p.plan == nil && p.err == nil {
+		plan, err := newPlan(ctx, c)
+		if ctx.Err() != nil { // the solvers have given up, so neither result holds
+			return nil, ctx.Err()
+		}
+		p.plan, p.err = plan, err
+	}
+	return p.plan, p.err
+}
+
+func newPlan(ctx context.Context, c *Code) (*plan, error) {
 	s := &c.spec
 	newSolver := newSolvers(s.Field, s.Lift)
 	p := &plan{code: c, phases: make([]phasePlan, s.Period), tail: c.memory}
@@ -47,7 +72,7 @@ func newPlan(c *Code) (*plan, error) {
 	var parity []int
 	span := newSolver(s.Rows)
 	for col := s.Cols - 1; col >= 0; col-- {
-		if !span.full() && span.add(c.leadingColumn(0, col)) {
+		if !span.full() && span.add(ctx, c.leadingColumn(0, col)) {
 			parity = append(parity, col)
 		} else {
 			p.information = append(p.information, col)
@@ -57,7 +82,7 @@ func newPlan(c *Code) (*plan, error) {
 
 	recursive := false
 	for phase := range p.phases {
-		if err := p.planPhase(newSolver(s.Rows), phase, parity); err != nil {
+		if err := p.planPhase(ctx, newSolver(s.Rows), phase, parity); err != nil {
 			return nil, err
 		}
 		recursive = recursive || len(p.phases[phase].feedback) > 0
@@ -70,7 +95,7 @@ func newPlan(c *Code) (*plan, error) {
 	}
 	p.tail = 0
 	for phase := range p.phases {
-		p.planTail(newSolver(c.memory*s.Rows), phase)
+		p.planTail(ctx, newSolver(c.memory*s.Rows), phase)
 	}
 	return p, nil
 }
@@ -87,10 +112,10 @@ func (c *Code) leadingColumn(phase, col int) []gf.Elem {
 	return column
 }
 
-func (p *plan) planPhase(solver solver, phase int, parity []int) error {
+func (p *plan) planPhase(ctx context.Context, solver solver, phase int, parity []int) error {
 	c, z, ph := p.code, p.code.spec.Lift, &p.phases[phase]
 	for _, col := range parity {
-		solver.add(c.leadingColumn(phase, col))
+		solver.add(ctx, c.leadingColumn(phase, col))
 	}
 	if len(parity) != c.spec.Rows || !solver.full() {
 		return errors.New("cannot encode: H(0) has no invertible set of n-k columns, so a block does not fix its own parity symbols; " +
@@ -123,17 +148,17 @@ func (p *plan) planPhase(solver solver, phase int, parity []int) error {
 // if it ends just before the given phase. It goes back from the end, adding the
 // syndrome that each information column leaves there. Once a whole period of
 // blocks adds nothing, no earlier block can.
-func (p *plan) planTail(closer solver, end int) {
+func (p *plan) planTail(ctx context.Context, closer solver, end int) {
 	c := p.code
 	impulse, block := make([]gf.Elem, c.K()), make([]gf.Elem, c.N())
-	for back, needed := 1, 0; back <= needed+c.spec.Period && !closer.full(); back++ {
+	for back, needed := 1, 0; back <= needed+c.spec.Period && !closer.full() && ctx.Err() == nil; back++ {
 		for i := range p.information {
 			s := newStream[gf.Elem](p)
 			_, s.phase = floorDivMod(end-back, c.spec.Period)
 			impulse[i*c.spec.Lift] = 1
 			s.step(block, impulse)
 			clear(impulse)
-			if closer.add(s.coast(back - 1)) {
+			if closer.add(ctx, s.coast(back-1)) {
 				needed = back
 			}
 		}

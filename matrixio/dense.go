@@ -2,7 +2,9 @@ package matrixio
 
 import (
 	"errors"
+	"slices"
 
+	"github.com/tricode-fec/tricode/internal/fieldnote"
 	"github.com/tricode-fec/tricode/sparse"
 )
 
@@ -27,11 +29,16 @@ func readDense(p *parser) (File, error) {
 	if err != nil {
 		return File{}, err
 	}
+	if cols == 3 && rows > cols && !named && slices.Min(t.Values) > 0 && slices.Max(t.Values) > 1 {
+		p.at = len(t.Values)
+		return File{}, p.errorAt(0, "this looks like a list of rows, columns and values; put the line %%%%MatrixMarket matrix coordinate integer general above it, "+
+			"and then one with the numbers of rows, columns and entries")
+	}
 	nonzero := 0
 	for i, v := range t.Values {
-		if v < 0 { // no field would mend this
-			_, err := p.element(i, f, named)
-			return File{}, err
+		if v < 0 && p.note.Spelling == "" { // no field would help
+			p.at = i
+			return File{}, p.errorAt(i, "%w", negativeEntry(v))
 		} else if v > 0 {
 			nonzero++
 		}
@@ -54,7 +61,7 @@ func writeDense(p *printer, file File) error {
 		return err
 	}
 	if m.Field().Size() > 2 {
-		p.printf("# %s\n", fieldComment(m.Field()))
+		p.printf("# %s\n", fieldnote.Format(m.Field()))
 	}
 	p.separator = ','
 	line := make([]int64, m.Cols())

@@ -3,89 +3,101 @@ package matrixio
 import (
 	"cmp"
 	"fmt"
-	"regexp"
 	"slices"
 	"strconv"
 
 	"github.com/tricode-fec/tricode/gf"
+	"github.com/tricode-fec/tricode/internal/fieldnote"
 	"github.com/tricode-fec/tricode/internal/poly"
 	"github.com/tricode-fec/tricode/sparse"
 )
 
-// fieldComment names a field in the formats that have comments, but no place for it.
-func fieldComment(f *gf.Field) string {
-	return fmt.Sprintf("field GF(%d) modulus %s alpha %d", f.Size(), f.ModulusString(), f.Alpha())
-}
-
-var fieldPattern = regexp.MustCompile(`(?i)^\W*field\W+GF\(([\d^]+)\)(?:\W+modulus\W+([\dx^+]+))?`)
-
-// namedField returns the field that the options or a comment name, or nil if neither does.
-func (p *parser) namedField() (*gf.Field, error) {
-	for _, comment := range p.table.Comments {
-		if m := fieldPattern.FindStringSubmatch(comment); m != nil {
-			return p.agreedField(m[1], m[2])
-		}
-	}
-	if p.opt.Field == "" {
-		return nil, nil
-	}
-	return p.agreedField(p.opt.Field, "")
-}
-
-// agreedField returns the field of a size and a modulus that may be empty. The options may add to them, but not differ.
-func (p *parser) agreedField(size, modulus string) (*gf.Field, error) {
-	f, err := gf.Parse(size, cmp.Or(modulus, p.opt.Modulus))
-	if err != nil {
-		return nil, err
-	}
-	asked, err := gf.Parse(cmp.Or(p.opt.Field, size), cmp.Or(p.opt.Modulus, modulus))
-	if err != nil || !asked.Equal(f) {
-		return nil, fmt.Errorf("the file is over %v with the modulus %s, which is not the field asked for", f, f.ModulusString())
-	}
-	if modulus == "" && p.opt.Modulus == "" && f.Degree() > 1 {
+// agreedField returns the field of a note that may lack its size or its modulus. The options may add to it, but not differ.
+func (p *parser) agreedField(note fieldnote.Note) (*gf.Field, error) {
+	f, err := note.Field(p.opt.Field, p.opt.Modulus)
+	if err == nil && note.Modulus == "" && p.opt.Modulus == "" && f.Degree() > 1 {
 		p.notes = append(p.notes, fmt.Sprintf("the file names no modulus for %v; took %s", f, f.ModulusString()))
 	}
-	return f, nil
+	return f, err
 }
 
-// fieldOrBinary is namedField, with GF(2) for none.
+// fieldOrBinary returns the field that the options or the comments name, or else GF(2).
 func (p *parser) fieldOrBinary() (f *gf.Field, named bool, err error) {
-	if f, err = p.namedField(); f != nil || err != nil {
+	if p.note.Size != "" || p.opt.Field != "" {
+		f, err = p.agreedField(p.note)
 		return f, true, err
 	}
-	f, err = gf.Parse("2", p.opt.Modulus)
+	f, err = gf.Parse("2", cmp.Or(p.note.Modulus, p.opt.Modulus))
 	if err != nil {
 		err = fmt.Errorf("a modulus is given, but %w", ErrNoField)
 	}
 	return f, false, err
 }
 
-// fieldOfOnes returns the field of a format that has no values: GF(2), unless the options name another.
+// fieldOfOnes returns the field of a format that has no values.
 func (p *parser) fieldOfOnes() (*gf.Field, error) {
-	return p.agreedField(cmp.Or(p.opt.Field, "2"), "")
+	f, _, err := p.fieldOrBinary()
+	return f, err
 }
 
-// element checks the number at index i against the field.
-func (p *parser) element(i int, f *gf.Field, named bool) (gf.Elem, error) {
-	switch v := p.table.Values[i]; {
+func negativeEntry(v int64) error {
+	if v == zeroBlock {
+		return fmt.Errorf("the entry %d is negative; if this is a table of shifts, %w", v, ErrNoLift)
+	}
+	return fmt.Errorf("the entry %d is negative", v)
+}
+
+// toElement checks an entry against the field.
+func toElement(v int64, f *gf.Field, named bool) (gf.Elem, error) {
+	switch {
 	case v >= 0 && f.Contains(gf.Elem(v)):
 		return gf.Elem(v), nil
 	case v < 0:
-		return 0, p.errorAt(i, "the entry %d is negative", v)
+		return 0, negativeEntry(v)
 	case !named:
-		return 0, p.errorAt(i, "the entry %d is not binary, and %w", v, ErrNoField)
-	default:
-		return 0, p.errorAt(i, "the entry %d is not in %v", v, f)
+		return 0, fmt.Errorf("the entry %d is not binary, and %w", v, ErrNoField)
 	}
+	return 0, fmt.Errorf("the entry %d is not in %v", v, f)
 }
 
-// headerField returns GF(q) for the first line of a non-binary file. Its modulus is MATLAB's, where that has one.
-func (p *parser) headerField(q int64) (*gf.Field, error) {
-	var modulus string
-	if _, err := gf.NewMATLAB(uint64(q)); err == nil && p.opt.Modulus == "" {
-		modulus = "matlab"
+// element returns what the number at index i stands for, in the spelling that the comments give.
+func (p *parser) element(i int, f *gf.Field, named bool) (gf.Elem, error) {
+	v, char := p.table.Values[i], int64(f.Characteristic())
+	switch spelling := p.note.Spelling; {
+	case spelling == fieldnote.PowerInt && !named:
+		return 0, p.errorAt(i, "the entries are exponents, and %w", ErrNoField)
+	case spelling == fieldnote.PowerInt && !f.AlphaIsX():
+		return 0, p.errorAt(i, "the entries are exponents, but the modulus %s is not primitive", f.ModulusString())
+	case spelling == fieldnote.PowerInt && v >= 0:
+		return f.Exp(uint64(v)), nil
+	case spelling == fieldnote.PowerInt && v == -1:
+		return 0, nil
+	case named && (spelling == fieldnote.AdditiveInt || spelling == fieldnote.VectorInt && v < 0):
+		v %= char
+		if v < 0 {
+			v += char
+		}
 	}
-	f, err := p.agreedField(strconv.FormatInt(q, 10), modulus)
+	element, err := toElement(v, f, named)
+	if err != nil {
+		return 0, p.errorAt(i, "%w", err)
+	}
+	return element, nil
+}
+
+// headerField returns GF(q) for the first line of a non-binary file. Its modulus is
+// that of the comments or the options, or else MATLAB's, where that has one.
+func (p *parser) headerField(q int64) (*gf.Field, error) {
+	note := fieldnote.Note{Size: strconv.FormatInt(q, 10), Modulus: p.note.Modulus}
+	if _, err := gf.NewMATLAB(uint64(q)); err == nil && note.Modulus == "" && p.opt.Modulus == "" {
+		note.Modulus = "matlab"
+	}
+	f, err := p.agreedField(note)
+	if err == nil && p.note.Size != "" {
+		if _, err = note.Field(p.note.Size, ""); err != nil {
+			err = fmt.Errorf("the first line says %v, but a comment GF(%s)", f, p.note.Size)
+		}
+	}
 	if err != nil {
 		return nil, p.errorAt(0, "%w", err)
 	}

@@ -8,9 +8,12 @@
 package matrixio
 
 import (
+	"bytes"
 	"fmt"
+	"io"
 	"slices"
 
+	"github.com/tricode-fec/tricode/internal/npy"
 	"github.com/tricode-fec/tricode/sparse"
 )
 
@@ -25,7 +28,8 @@ type Format string
 const (
 	// Alist is MacKay's list of the ones of each column and of each row.
 	Alist Format = "alist"
-	// QC is a table of the shifts of circulants, as AFF3CT reads it.
+	// QC is a table of the shifts of circulants, as AFF3CT reads it. With
+	// [Options.Lift], it is also read without its first line, and as 5G's standard prints it.
 	QC Format = "qc"
 	// MatrixMarket is the exchange format of NIST.
 	MatrixMarket Format = "mtx"
@@ -47,6 +51,14 @@ const (
 	Sage Format = "sage"
 	// LaTeX is a displayed formula. It cannot be read.
 	LaTeX Format = "latex"
+	// NPZ is a sparse matrix as SciPy's save_npz writes it. Arrays from NumPy's savez are read too.
+	NPZ Format = "npz"
+	// NPY is a NumPy array. It cannot be written.
+	NPY Format = "npy"
+	// MAT is a MAT-file of level 5, which MATLAB saves by default. It cannot be written.
+	MAT Format = "mat"
+	// Octave is the text that Octave saves by default.
+	Octave Format = "octave"
 )
 
 // A File is a matrix with what its file says about it.
@@ -62,13 +74,13 @@ type File struct {
 type codec struct {
 	format Format
 	header int                         // numbers on the first line, or 0 for any
-	read   func(*parser) (File, error) // nil if the format is only written
+	read   func(*parser) (File, error) // nil if the format is only written, or holds arrays
 	write  func(*printer, File) error
 }
 
 var codecs = []codec{
 	{Alist, 2, readAlist, writeAlist},
-	{QC, 3, readQC, writeQC},
+	{QC, 0, readQC, writeQC},
 	{MatrixMarket, 0, readMarket, writeMarket},
 	{Dense, 0, readDense, writeDense},
 	{NBAlist, 3, dialect{bothLists, asElement}.read, dialect{bothLists, asElement}.write},
@@ -79,9 +91,33 @@ var codecs = []codec{
 	{MATLAB, 0, nil, writeMATLAB},
 	{Sage, 0, nil, writeSage},
 	{LaTeX, 0, nil, writeLaTeX},
+	{NPZ, 0, nil, writeNPZ},
+	{Octave, 0, nil, writeOctave},
 }
 
-// Formats returns all formats.
+// An arrayFormat is one in which a program saves its arrays. Its first bytes give it away.
+type arrayFormat struct {
+	format Format
+	opens  func(head []byte) bool
+	read   func(*parser, io.Reader) (File, error)
+}
+
+func opensWith(magic string) func([]byte) bool {
+	return func(head []byte) bool { return bytes.HasPrefix(head, []byte(magic)) }
+}
+
+var arrayFormats = []arrayFormat{
+	{format: NPY, opens: opensWith(npy.Magic), read: readNPY},
+	{format: NPZ, opens: opensWith("PK\x03\x04"), read: readNPZ},
+	{format: MAT, opens: opensWith("MATLAB 5.0 MAT"), read: readMAT},
+	{format: Octave, opens: isOctave, read: readOctave},
+}
+
+func (f Format) holdsArrays() bool {
+	return slices.ContainsFunc(arrayFormats, func(a arrayFormat) bool { return a.format == f })
+}
+
+// Formats returns the formats that can be written. Most can be read too, and so can NPY and MAT.
 func Formats() []Format {
 	formats := make([]Format, len(codecs))
 	for i, c := range codecs {
@@ -93,12 +129,14 @@ func Formats() []Format {
 // Readable reports whether [Read] takes the format.
 func (f Format) Readable() bool {
 	c, err := f.codec()
-	return err == nil && c.read != nil
+	return err == nil && c.read != nil || f.holdsArrays()
 }
 
 func (f Format) codec() (codec, error) {
 	at := slices.IndexFunc(codecs, func(c codec) bool { return c.format == f })
-	if at < 0 {
+	if at < 0 && f.holdsArrays() {
+		return codec{}, fmt.Errorf("the format %s is only read; choose one of %v", f, Formats())
+	} else if at < 0 {
 		return codec{}, fmt.Errorf("there is no format %q; choose one of %v", f, Formats())
 	}
 	return codecs[at], nil

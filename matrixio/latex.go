@@ -9,6 +9,7 @@ import (
 
 	"github.com/tricode-fec/tricode/code"
 	"github.com/tricode-fec/tricode/gf"
+	"github.com/tricode-fec/tricode/internal/fieldnote"
 )
 
 // maxLaTeX is the most rows, columns or terms of a row that are typeset. TeX's widest box holds little more.
@@ -64,7 +65,7 @@ func checkLaTeXShape(rows, cols int) error {
 
 // latexArray writes a formula that needs no package. An empty cell is 0.
 func (p *printer) latexArray(name string, f *gf.Field, cells [][]string) {
-	p.printf("%% %s\n\\[\n%s = \\left[\\begin{array}{*{%d}{c}}\n", fieldComment(f), name, len(cells[0]))
+	p.printf("%% %s\n\\[\n%s = \\left[\\begin{array}{*{%d}{c}}\n", fieldnote.Format(f), name, len(cells[0]))
 	for _, row := range cells {
 		for j := range row {
 			if row[j] == "" {

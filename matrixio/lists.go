@@ -49,9 +49,11 @@ func (p *parser) sides(cols, rows int, withLargest bool) (columnSide, rowSide *s
 
 // A listStyle says how the list of one column or row is written.
 type listStyle struct {
-	origin int                     // the first index
-	padded bool                    // whether zeros may follow a list
-	value  func() (gf.Elem, error) // reads what follows an index; nil if nothing does
+	origin int  // the first index
+	padded bool // whether zeros may follow a list
+	// onesPad is set if, in place of zeros, ones fill a list's line up to the largest degree.
+	onesPad bool
+	value   func() (gf.Elem, error) // reads what follows an index; nil if nothing does
 }
 
 func (p *parser) skipPadding(style listStyle) {
@@ -92,6 +94,9 @@ func (p *parser) lists(own, other *side, style listStyle, visit func(list []spar
 		}
 		if err := visit(list, start); err != nil {
 			return err
+		}
+		for style.onesPad && p.at-start < own.largest && p.left() > 0 && p.table.Values[p.at] == 1 && p.table.Line(p.at) == p.table.Line(start) {
+			p.at++
 		}
 	}
 	p.skipPadding(style)
@@ -160,18 +165,29 @@ func readAlist(p *parser) (File, error) {
 	if err != nil {
 		return File{}, err
 	}
+	again := *p
 	matrix, err := p.bothLists(f, cols, rows, listStyle{origin: 1, padded: true})
-	return File{Matrix: matrix}, err
+	if err == nil {
+		return File{Matrix: matrix}, nil
+	}
+	// The two sets of lists must still agree, so this cannot turn a damaged file into another matrix.
+	if matrix, errOnes := again.bothLists(f, cols, rows, listStyle{origin: 1, padded: true, onesPad: true}); errOnes == nil {
+		p.notes = append(p.notes, "the lists are padded with 1 instead of 0")
+		return File{Matrix: matrix}, nil
+	}
+	return File{}, err
 }
 
 func writeAlist(p *printer, file File) error {
 	if err := requireBinary(file.Matrix); err != nil {
 		return err
 	}
+	p.noteRank(file.Matrix)
 	return p.bothLists(file.Matrix, nil)
 }
 
-// bothLists writes a padded alist. It is non-binary unless value is nil.
+// bothLists writes an alist, which is non-binary unless value is nil. A binary one
+// is padded, as MacKay defined it. Readers of the others take no padding.
 func (p *printer) bothLists(m *sparse.Matrix, value func(gf.Elem) int64) error {
 	both := []*sparse.Matrix{m.Transpose(), m}
 	colDegrees, rowDegrees := degrees(both[0]), degrees(m)
@@ -180,7 +196,11 @@ func (p *printer) bothLists(m *sparse.Matrix, value func(gf.Elem) int64) error {
 	if value != nil {
 		header, width = append(header, int64(m.Field().Size())), 2
 	}
-	if err := checkSize(5 + header[0]*(1+width*largest[0]) + header[1]*(1+width*largest[1])); err != nil {
+	listed := 2 * width * int64(len(m.Entries()))
+	if value == nil {
+		listed = header[0]*largest[0] + header[1]*largest[1]
+	}
+	if err := checkSize(5 + header[0] + header[1] + listed); err != nil {
 		return err
 	}
 	for _, line := range [][]int64{header, largest, colDegrees, rowDegrees} {
@@ -190,7 +210,11 @@ func (p *printer) bothLists(m *sparse.Matrix, value func(gf.Elem) int64) error {
 		line := make([]int64, 0, width*largest[s])
 		for i := range lists.Rows() {
 			clear(line[:cap(line)])
-			p.line(appendList(line, lists.Row(i), value)[:cap(line)]...)
+			list := appendList(line, lists.Row(i), value)
+			if value == nil {
+				list = list[:cap(line)]
+			}
+			p.line(list...)
 		}
 	}
 	return nil

@@ -9,6 +9,7 @@ import (
 	"unicode"
 
 	"github.com/tricode-fec/tricode/gf"
+	"github.com/tricode-fec/tricode/internal/fieldnote"
 	"github.com/tricode-fec/tricode/internal/textio"
 	"github.com/tricode-fec/tricode/sparse"
 )
@@ -49,6 +50,13 @@ func readMarket(p *parser) (File, error) {
 	var err error
 	if m.field, m.named, err = p.fieldOrBinary(); err != nil {
 		return File{}, err
+	}
+	if p.note.QDistRnd && p.note.Spelling == "" && !m.pattern { // that program's defaults
+		p.note.Spelling = fieldnote.AdditiveInt
+		if m.field.Degree() > 1 {
+			p.note.Spelling = fieldnote.PowerInt
+			p.notes = append(p.notes, "the field is named in QDistRnd's way, so the entries were taken as exponents; if they are elements, add the comment \"Format: VectorInt\"")
+		}
 	}
 	if m.rows, err = p.count("the number of rows", 1, p.maxDimension); err != nil {
 		return File{}, err
@@ -160,7 +168,7 @@ func writeMarket(p *printer, file File) error {
 	if err := checkSize(3 + 3*int64(len(m.Entries()))); err != nil {
 		return err
 	}
-	p.printf("%%%%MatrixMarket matrix coordinate integer general\n%% %s\n", fieldComment(m.Field()))
+	p.printf("%%%%MatrixMarket matrix coordinate integer general\n%% %s\n", fieldnote.Format(m.Field()))
 	p.line(int64(m.Rows()), int64(m.Cols()), int64(len(m.Entries())))
 	for _, e := range m.Entries() {
 		p.line(int64(e.Row+1), int64(e.Col+1), int64(e.Value))

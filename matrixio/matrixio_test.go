@@ -2,6 +2,7 @@ package matrixio
 
 import (
 	"bytes"
+	"cmp"
 	"errors"
 	"fmt"
 	"math/rand/v2"
@@ -29,8 +30,10 @@ func holds(format Format, f *gf.Field) bool {
 	switch format {
 	case Alist, QC:
 		return f.Size() == 2
-	case MatrixMarket, Dense:
+	case MatrixMarket, Dense, NPZ:
 		return true
+	case Octave:
+		return f.Size() <= 1<<53
 	}
 	return f.Characteristic() == 2 && f.Degree() <= 16 || f.Degree() == 1 && (format == NBAlist || format == BeiDou)
 }
@@ -54,8 +57,11 @@ func checkRoundTrip(t fataler, file File, format Format) {
 		t.Fatalf("%s: %v", format, err)
 	}
 	want := file.Matrix
-	if !got.Matrix.Field().Equal(want.Field()) && format != MatrixMarket && format != Dense {
+	if !got.Matrix.Field().Equal(want.Field()) && slices.Contains([]Format{NBAlist, NBAlistExp, NBRows, UBS, BeiDou}, format) {
 		want, _, _ = intoMATLAB(want)
+	}
+	if format == NBRows || format == UBS || format == BeiDou {
+		want = withHeaviestRowFirst(want)
 	}
 	if !got.Matrix.Equal(want) || format == QC && !slices.Equal(got.Punctured, file.Punctured) {
 		t.Fatalf("%s changed the matrix:\n%.500s", format, &text)
@@ -67,6 +73,23 @@ func checkRoundTrip(t fataler, file File, format Format) {
 	if _, ambiguous := errors.AsType[*AmbiguousError](err); !ambiguous && (err != nil || !got.Matrix.Equal(want)) {
 		t.Fatalf("%s was taken for %q: %v", format, got.Format, err)
 	}
+}
+
+func withHeaviestRowFirst(m *sparse.Matrix) *sparse.Matrix {
+	weights := degrees(m)
+	order := []int{slices.Index(weights, slices.Max(weights))}
+	for row := range m.Rows() {
+		if row != order[0] {
+			order = append(order, row)
+		}
+	}
+	var entries []sparse.Entry
+	for to, from := range order {
+		for _, e := range m.Row(from) {
+			entries = append(entries, sparse.Entry{Row: to, Col: e.Col, Value: e.Value})
+		}
+	}
+	return naive.Must(sparse.New(m.Field(), m.Rows(), m.Cols(), entries))
 }
 
 func readable() []Format {
@@ -102,6 +125,15 @@ var samples = map[Format]string{
 	BeiDou:       "4 2 8\n1 1 2 1\n2 3\n0 2\n1 2 3\n1 3\n5 7 2\n",
 }
 
+// written has the samples that are written otherwise: without padding, or with the heaviest row first.
+var written = map[Format]string{
+	NBAlist:    "4 2 8\n2 3\n1 1 2 1\n2 3\n1 1\n2 5\n1 3 2 7\n2 2\n1 1 3 3\n2 5 3 7 4 2\n",
+	NBAlistExp: "4 2 8\n2 3\n1 1 2 1\n2 3\n1 0\n2 6\n1 3 2 5\n2 1\n1 0 3 3\n2 6 3 5 4 1\n",
+	NBRows:     "4 2 8\n1 1 2 1\n3 2\n2 6 3 5 4 1\n1 0 3 3\n",
+	UBS:        "4 2 8\n1 1 2 1\n3 2\n1 2 3\n0 2\n7 6 2\n1 4\n",
+	BeiDou:     "4 2 8\n1 1 2 1\n3 2\n1 2 3\n0 2\n5 7 2\n1 3\n",
+}
+
 func checkText(t *testing.T, text string, opt Options, want string) File {
 	t.Helper()
 	file, _, err := Read(strings.NewReader(text), opt)
@@ -115,13 +147,13 @@ func checkText(t *testing.T, text string, opt Options, want string) File {
 }
 
 func TestSamples(t *testing.T) {
-	for _, format := range readable() {
+	for format := range samples {
 		want := "GF(8) [[1 0 3 0] [0 5 7 2]]"
 		if format == Alist || format == QC {
 			want = "GF(2) [[1 0 1 0] [0 1 1 1]]"
 		}
 		var text strings.Builder
-		if _, err := Write(&text, checkText(t, samples[format], Options{Format: format}, want)); err != nil || text.String() != samples[format] {
+		if _, err := Write(&text, checkText(t, samples[format], Options{Format: format}, want)); err != nil || text.String() != cmp.Or(written[format], samples[format]) {
 			t.Errorf("%s: wrote %q, %v", format, &text, err)
 		}
 	}
@@ -180,7 +212,7 @@ func TestRefusals(t *testing.T) {
 		{samples[UBS], Options{}, "reads as ubs or beidou"},
 		{"1 1 8\n1 1\n1\n1\n1 4\n1 4\n", Options{}, "reads as nb-alist or nb-alist-exp"},
 		{"3 1 5\n0 1 2\n", Options{}, "reads as qc or dense"},
-		{"4 1 5\n0 1 2 6\n", Options{}, "line 2: a shift is 6; it must be from -1 to 5"},
+		{"4 1 5\n0 1 2 -2\n", Options{}, "line 2: a shift is -2; it must be from -1"},
 		{"4 2 5\n0 1 2 3\n0 1 2\n", Options{}, "line 3: expected 4 shifts, found 3"},
 		{"2 2 16000000\n0 0\n0 0\n1 2", Options{}, "line 4: a mark in the line of punctured columns is 2"},
 		{"2 1 3\n0 1\n0 0\n", Options{Format: QC}, "line 3: every column is punctured"},
@@ -275,7 +307,7 @@ func FuzzRead(f *testing.F) {
 		// A small limit on the shape keeps the fuzzer from valid matrices of gigabytes.
 		if file, _, err := read(strings.NewReader(text), Options{Format: formats[int(choice)%len(formats)]}, 100); err == nil {
 			checkRoundTrip(t, file, MatrixMarket)
-			if holds(file.Format, file.Matrix.Field()) {
+			if slices.Contains(Formats(), file.Format) && holds(file.Format, file.Matrix.Field()) {
 				checkRoundTrip(t, file, file.Format)
 			}
 		}

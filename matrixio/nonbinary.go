@@ -5,6 +5,7 @@ import (
 	"fmt"
 
 	"github.com/tricode-fec/tricode/gf"
+	"github.com/tricode-fec/tricode/internal/fieldnote"
 	"github.com/tricode-fec/tricode/sparse"
 )
 
@@ -31,6 +32,14 @@ const (
 	asExponent
 	asExponentPlus1
 )
+
+// is reports whether s is the spelling that a comment names.
+func (s spelling) is(named fieldnote.Spelling) bool {
+	if named == fieldnote.PowerInt {
+		return s == asExponent
+	}
+	return s == asElement
+}
 
 // reader returns the function that reads the next entry.
 func (s spelling) reader(p *parser, f *gf.Field) func() (gf.Elem, error) {
@@ -75,6 +84,9 @@ func (d dialect) read(p *parser) (File, error) {
 	f, err := p.headerField(q)
 	if err != nil {
 		return File{}, err
+	}
+	if said := p.note.Spelling; said != "" && !d.spelling.is(said) {
+		return File{}, p.errorAt(0, "a comment says that the entries are in the format %s", said)
 	}
 	value := d.spelling.reader(p, f)
 	style := listStyle{origin: 1, padded: true, value: value}
@@ -122,6 +134,9 @@ func (d dialect) write(p *printer, file File) error {
 	value := func(a gf.Elem) int64 { return d.spelling.spell(m.Field(), a) }
 	if d.layout == bothLists {
 		return p.bothLists(m, value)
+	}
+	if m, err = p.heaviestRowFirst(m); err != nil {
+		return err
 	}
 	if err := checkSize(int64(3 + m.Cols() + m.Rows() + 2*len(m.Entries()))); err != nil {
 		return err

@@ -3,6 +3,7 @@ package matrixio
 import (
 	"fmt"
 
+	"github.com/tricode-fec/tricode/internal/fieldnote"
 	"github.com/tricode-fec/tricode/internal/textio"
 )
 
@@ -11,6 +12,7 @@ import (
 type parser struct {
 	table        *textio.Table
 	opt          Options
+	note         fieldnote.Note // what the file says of its field
 	maxDimension int
 	at           int // the next number
 	notes        []string

@@ -5,6 +5,7 @@ import (
 	"io"
 
 	"github.com/tricode-fec/tricode/code"
+	"github.com/tricode-fec/tricode/internal/fieldnote"
 )
 
 // WritePolynomial writes the H(z) of a code that is neither lifted nor periodic.
@@ -17,7 +18,7 @@ func WritePolynomial(w io.Writer, format Format, c *code.Code) error {
 	p := newPrinter(w)
 	switch format {
 	case Dense:
-		p.printf("# %s\n%s\n", fieldComment(c.Field()), text)
+		p.printf("# %s\n%s\n", fieldnote.Format(c.Field()), text)
 	case MATLAB:
 		err = polynomialMATLAB(p, c)
 	case Sage:

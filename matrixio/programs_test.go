@@ -156,6 +156,32 @@ func TestOctaveRunsMATLAB(t *testing.T) {
 	}
 }
 
+// sageCheck prints the shape and whether each word is a codeword, and then the rank.
+// It also takes the syndromes by multiplying with H(z).
+const sageCheck = `
+import sys
+load('terminated.sage')
+words = [vector(F, [element(int(n)) for n in line.split()]) for line in sys.stdin if line.strip()]
+found = [H * word == 0 for word in words]
+print(H.nrows(), H.ncols(), *[str(zero).lower() for zero in found], H.rank())
+load('polynomial.sage')
+for word, zero in zip(words, found):
+    assert (H * vector([sum(a * z**t for t, a in enumerate(word[i::3])) for i in range(3)]) == 0) == zero
+`
+
+func TestSageRunsItsScripts(t *testing.T) {
+	sage := testenv.Program(t, "sage")
+	t.Parallel()
+	for _, q := range []uint64{13, 64, 27} {
+		e := newExport(t, q)
+		e.write("terminated.sage", Sage)
+		e.writePolynomial("polynomial.sage", Sage)
+		e.save("check.sage", []byte(sageCheck))
+		e.want += fmt.Sprint(" ", naive.Must(e.matrix.Rank(t.Context())))
+		e.check(sage, "check.sage")
+	}
+}
+
 func TestLaTeXCompiles(t *testing.T) {
 	pdflatex := testenv.Program(t, "pdflatex")
 	t.Parallel()

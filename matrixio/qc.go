@@ -1,78 +1,91 @@
 package matrixio
 
 import (
-	"errors"
+	"fmt"
+	"math"
 	"slices"
-
-	"github.com/tricode-fec/tricode/sparse"
 )
 
-// zeroBlock is the shift that stands for a block of zeros.
-const zeroBlock = -1
-
-var errNothingSent = errors.New("every column is punctured, so nothing would be sent")
-
+// readQC reads a table of shifts in any of its three forms.
 func readQC(p *parser) (File, error) {
-	cols, rows, err := p.shape()
-	if err != nil {
-		return File{}, err
+	if start := p.nrStart(); start >= 0 {
+		return p.readNR(start)
 	}
-	z, err := p.count("the size of the circulants", 1, p.maxDimension/max(cols, rows))
-	if err != nil {
-		return File{}, err
+	first, rows := p.table.Row(0), p.table.Rows()
+	isHeader := len(first) == 3 && (len(p.table.Values) != 3*rows || first[0] == 3 && first[2] == int64(p.opt.Lift) && first[1] < int64(rows))
+	switch {
+	case p.opt.Lift > 0 && !isHeader:
+		return p.readBareShifts()
+	case len(first) != 3 && (p.opt.Rows > 0 || p.opt.Format == QC) && len(p.table.Values) == len(first)*rows:
+		return p.readBareShifts()
+	case len(first) != 3:
+		p.at = -1
+		return File{}, p.errorAt(0, "expected 3 numbers, found %d", len(first))
 	}
-	first, blocks := p.at, 0
+	return p.readHeadedShifts()
+}
+
+// shifts reads rows of shifts, of which the first is row number start of the file.
+func (p *parser) shifts(start, rows, cols int) ([]int64, error) {
+	first := p.at
 	for i := range rows {
-		if n := len(p.table.Row(1 + i)); n != cols && n > 0 {
-			return File{}, p.errorAt(p.at, "expected %d shifts, found %d", cols, n)
+		if n := len(p.table.Row(start + i)); n != cols && n > 0 {
+			return nil, p.errorAt(p.at, "expected %d shifts, found %d", cols, n)
 		}
 		for range cols {
-			shift, err := p.count("a shift", zeroBlock, z)
+			if _, err := p.take("a shift", zeroBlock, math.MaxInt32); err != nil {
+				return nil, err
+			}
+		}
+	}
+	return p.table.Values[first:p.at], nil
+}
+
+func (p *parser) readBareShifts() (File, error) {
+	cols := len(p.table.Row(0))
+	shifts, err := p.shifts(0, p.table.Rows(), cols)
+	if err != nil {
+		return File{}, err
+	}
+	if p.table.Hole != 0 {
+		return File{}, lineError(p.table.Hole, fmt.Errorf("a cell is empty; write %d for a block of zeros", zeroBlock))
+	}
+	return p.expandBare(shifts, cols)
+}
+
+func (p *parser) readHeadedShifts() (File, error) {
+	var t shiftTable
+	var err error
+	if t.cols, t.rows, err = p.shape(); err != nil {
+		return File{}, err
+	}
+	if t.z, err = p.count("the size of the circulants", 1, p.maxDimension/max(t.cols, t.rows)); err != nil {
+		return File{}, err
+	}
+	shifts, err := p.shifts(1, t.rows, t.cols)
+	if err != nil {
+		return File{}, err
+	}
+	if p.left() == t.cols && len(p.table.Row(1+t.rows)) == t.cols {
+		for p.left() > 0 {
+			sent, err := p.count("a mark in the line of punctured columns", 0, 1)
 			if err != nil {
 				return File{}, err
 			}
-			if shift != zeroBlock {
-				blocks++
-			}
+			t.punctured = append(t.punctured, sent == 0)
 		}
-	}
-	if blocks > sparse.MaxEntries/z {
-		return File{}, p.errorAt(0, "the matrix has %d×%d entries; the limit is %d", blocks, z, sparse.MaxEntries)
-	}
-	shifts := p.table.Values[first:p.at]
-
-	var sent []int64 // 0 for each block column that is punctured
-	if p.left() == cols && len(p.table.Row(1+rows)) == cols {
-		for sent = p.table.Row(1 + rows); p.left() > 0; {
-			if _, err := p.count("a mark in the line of punctured columns", 0, 1); err != nil {
-				return File{}, err
-			}
-		}
-		if slices.Max(sent) == 0 {
+		if !slices.Contains(t.punctured, false) {
 			return File{}, p.errorAt(p.at-1, "%w", errNothingSent)
 		}
 	}
 	if err := p.end(); err != nil {
 		return File{}, err
 	}
-	f, err := p.fieldOfOnes()
-	if err != nil {
-		return File{}, err
+	if p.opt.Lift > 0 && p.opt.Lift != t.z {
+		return File{}, p.errorAt(0, "the file says that its circulants have the size %d, not %d; for another size, remove this line", t.z, p.opt.Lift)
 	}
-	entries := make([]sparse.Entry, 0, blocks*z)
-	for at, shift := range shifts {
-		for i := 0; i < z && shift != zeroBlock; i++ {
-			entries = append(entries, sparse.Entry{Row: at/cols*z + i, Col: at%cols*z + (i+int(shift))%z, Value: 1})
-		}
-	}
-	var file File
-	for j := range len(sent) * z {
-		if sent[j/z] == 0 {
-			file.Punctured = append(file.Punctured, j)
-		}
-	}
-	file.Matrix, err = sparse.New(f, rows*z, cols*z, entries)
-	return file, err
+	t.blocks = blocksOf(shifts, t.cols)
+	return p.expand(t)
 }
 
 func writeQC(p *printer, file File) error {
@@ -92,13 +105,17 @@ func writeQC(p *printer, file File) error {
 		p.notes = append(p.notes, "the matrix is not made of circulant permutations, so its blocks have the size 1")
 	}
 	p.line(int64(cols), int64(rows), int64(z))
+	var largest int64
 	for i := range rows {
 		shifts := slices.Repeat([]int64{zeroBlock}, cols)
 		for _, e := range m.Row(i * z) {
 			shifts[e.Col/z] = int64(e.Col % z)
 		}
 		p.line(shifts...)
+		largest = max(largest, slices.Max(shifts))
 	}
+	p.noteShift(largest)
+	p.noteRank(m)
 	if len(file.Punctured) > 0 {
 		sent := slices.Repeat([]int64{1}, cols)
 		for _, j := range file.Punctured {

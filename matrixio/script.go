@@ -7,6 +7,7 @@ import (
 
 	"github.com/tricode-fec/tricode/code"
 	"github.com/tricode-fec/tricode/gf"
+	"github.com/tricode-fec/tricode/internal/fieldnote"
 	"github.com/tricode-fec/tricode/internal/poly"
 )
 
@@ -27,7 +28,7 @@ func (p *printer) matlabScript(f *gf.Field, columns []string, fill func()) error
 	if f.Size() > 1<<53 {
 		return fmt.Errorf("MATLAB's doubles cannot hold the elements of %v; sage and mtx can", f)
 	}
-	p.printf("%% %s\n", fieldComment(f))
+	p.printf("%% %s\n", fieldnote.Format(f))
 	p.printf("%% An element is the integer whose base-p digits are its coefficients. The modulus lists its constant first.\n")
 	p.printf("field = struct('p', %d, 'm', %d, 'modulus', %s, 'alpha', %d);\n", f.Characteristic(), f.Degree(), modulusList(f), f.Alpha())
 	p.printf("entries = reshape([ %% %s\n", strings.Join(columns, ", "))
@@ -78,7 +79,7 @@ func polynomialMATLAB(p *printer, c *code.Code) error {
 
 // sageField writes F, alpha, and the function element from our integers into F.
 func (p *printer) sageField(f *gf.Field) {
-	p.printf("# %s\n", fieldComment(f))
+	p.printf("# %s\n", fieldnote.Format(f))
 	if char := f.Characteristic(); f.Degree() == 1 {
 		p.printf("F = GF(%d)\nelement = F\n", char)
 	} else {

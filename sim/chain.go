@@ -1,6 +1,7 @@
 package sim
 
 import (
+	"cmp"
 	"context"
 	"encoding/binary"
 	"math/bits"
@@ -9,14 +10,13 @@ import (
 
 	"github.com/tricode-fec/tricode/channel"
 	"github.com/tricode-fec/tricode/decode"
-	"github.com/tricode-fec/tricode/gf"
+	"github.com/tricode-fec/tricode/internal/bitpack"
 )
 
 // A chain is one thread's source, encoder, channel, decoder and error counter.
 // Each stage takes a whole batch, laid out as the decoder wants it.
 type chain struct {
 	*frame
-	encoder    encoder
 	decoder    *decode.Decoder
 	newChannel func(level float64) (*channel.Channel, error)
 	source     channel.Source
@@ -26,7 +26,8 @@ type chain struct {
 	idle     []*flight
 	outcomes []outcome
 
-	message, word             []gf.Elem
+	message, word             []uint8
+	soft                      []float32 // of one frame
 	slicedMessage, slicedWord []uint64
 }
 
@@ -37,39 +38,79 @@ type flight struct {
 	sent   []uint8 // laid out as Hard
 }
 
-func newChain(f *frame, decoder *decode.Decoder, newChannel func(float64) (*channel.Channel, error)) (worker, error) {
-	enc, err := f.newEncoder()
+func newChain(f *frame, decoder *decode.Decoder, newChannel func(float64) (*channel.Channel, error)) worker {
 	lanes := decoder.Lanes()
-	return &chain{frame: f, encoder: enc, decoder: decoder, newChannel: newChannel, lanes: lanes, outcomes: make([]outcome, lanes)}, err
+	return &chain{frame: f, decoder: decoder, newChannel: newChannel, lanes: lanes, outcomes: make([]outcome, lanes)}
 }
 
 func (c *chain) size() int { return c.lanes }
 
 func (c *chain) run(ctx context.Context, level float64, seed uint64, l *ledger) error {
-	noise, failure := c.newChannel(level)
-	if failure != nil {
-		return failure
+	noise, err := c.newChannel(level)
+	if err != nil {
+		return err
 	}
 	c.idle = append(c.idle[:0], c.flights...)
-	var decoding time.Duration // the time outside these two callbacks
-	left := time.Now()
+	transmit := func() (*flight, error) {
+		number, ok := l.next()
+		if !ok {
+			return nil, nil
+		}
+		return c.transmit(ctx, noise, seed, number)
+	}
+	if c.decoder.Config().Iterations == 0 {
+		return c.runSingly(ctx, l, transmit)
+	}
+	return c.runBatches(ctx, l, transmit)
+}
 
+// transmit returns the given batch as it comes out of the channel.
+func (c *chain) transmit(ctx context.Context, noise *channel.Channel, seed uint64, number int64) (*flight, error) {
+	f := c.takeFlight()
+	f.number, f.Status = number, f.Status[:c.lanes]
+	c.source.Seed(seed, uint64(number))
+	if err := c.encode(ctx, f.sent); err != nil {
+		return nil, err
+	}
+	noise.Transmit(f.Soft, f.sent, c.lanes, &c.source)
+	for _, s := range c.punctured {
+		clear(f.Soft[int(s)*noise.Width()*c.lanes:][:noise.Width()*c.lanes])
+	}
+	return f, nil
+}
+
+// runBatches keeps the decoder's lanes filled. transmit returns nil after the last batch.
+func (c *chain) runBatches(ctx context.Context, l *ledger, transmit func() (*flight, error)) error {
+	var failure error
+	var decoding time.Duration // the time outside the two callbacks
+	left := time.Now()
+	// The lanes of a window stop together, so there a frame's result depends on the others being there.
+	independent := c.decoder.Config().Window <= 0
+
+	var waiting *flight
+	if independent && c.lanes > 1 && l.awaitsFirstFrame() {
+		if waiting, failure = transmit(); waiting == nil {
+			return failure
+		}
+		if err := c.decodeOne(ctx, l, waiting, 0); err != nil {
+			return err
+		}
+		left = time.Now()
+	}
 	next := func() *decode.Batch {
 		decoding += time.Since(left)
 		defer func() { left = time.Now() }()
-		number, ok := l.next()
-		if !ok {
+		f := waiting
+		waiting = nil
+		if f == nil {
+			f, failure = transmit()
+		}
+		if f == nil {
 			return nil
 		}
-		f := c.takeFlight()
-		f.number = number
-		c.source.Seed(seed, uint64(number))
-		if failure = c.encode(f.sent); failure != nil {
-			return nil
-		}
-		noise.Transmit(f.Soft, f.sent, c.lanes, &c.source)
-		for _, s := range c.punctured {
-			clear(f.Soft[int(s)*noise.Width()*c.lanes:][:noise.Width()*c.lanes])
+		if independent {
+			_, end := l.wanted(f.number)
+			f.Status = f.Status[:end]
 		}
 		return f.Batch
 	}
@@ -77,13 +118,50 @@ func (c *chain) run(ctx context.Context, level float64, seed uint64, l *ledger) 
 		decoding += time.Since(left)
 		f := c.flights[b.Tag]
 		c.countErrors(f)
-		l.record(f.number, c.outcomes, decoding)
+		l.record(f.number, c.outcomes[:len(f.Status)], len(f.Status), decoding)
 		c.idle, decoding, left = append(c.idle, f), 0, time.Now()
 	}
 	if err := c.decoder.Run(ctx, next, done); err != nil {
 		return err
 	}
 	return failure
+}
+
+// runSingly is for the decoders that take a frame at a time. One frame can take
+// long, so each is counted as it ends, and every limit acts after that.
+func (c *chain) runSingly(ctx context.Context, l *ledger, transmit func() (*flight, error)) error {
+	for {
+		f, err := transmit()
+		if f == nil {
+			return err
+		}
+		first, end := l.wanted(f.number)
+		for lane := first; lane < end; lane++ {
+			if err := c.decodeOne(ctx, l, f, lane); err != nil {
+				return err
+			}
+		}
+		c.idle = append(c.idle, f)
+	}
+}
+
+// decodeOne decodes and records one frame of a batch. Those before it must have been recorded.
+func (c *chain) decodeOne(ctx context.Context, l *ledger, f *flight, lane int) error {
+	began := time.Now()
+	c.soft = c.soft[:0]
+	for i := lane; i < len(f.Soft); i += c.lanes {
+		c.soft = append(c.soft, f.Soft[i])
+	}
+	_, err := c.decoder.DecodeEach(ctx, 1, func(int) []float32 { return c.soft }, func(_ int, word []uint8, status decode.Status) {
+		decoding := time.Since(began)
+		c.outcomes[lane] = outcome{}
+		for _, s := range c.information {
+			c.tally(lane, word[s]^f.sent[int(s)*c.lanes+lane])
+		}
+		c.outcomes[lane].conclude(status)
+		l.record(f.number, c.outcomes[:lane+1], 1, decoding)
+	})
+	return err
 }
 
 func (c *chain) takeFlight() *flight {
@@ -97,71 +175,67 @@ func (c *chain) takeFlight() *flight {
 	return f
 }
 
-// spread holds, for each byte, its bits as eight bytes.
-var spread = func() (table [256]uint64) {
-	for b := range table {
-		for bit := range 8 {
-			table[b] |= uint64(b>>bit&1) << (8 * bit)
-		}
-	}
-	return table
-}()
-
 // encode fills a batch with the codewords of random messages.
-func (c *chain) encode(sent []uint8) (err error) {
-	if c.field.Size() == 2 && c.lanes == 64 {
+func (c *chain) encode(ctx context.Context, sent []uint8) (err error) {
+	q := c.codec.Field().Size()
+	if q == 2 && c.lanes == 64 {
 		c.slicedMessage = c.slicedMessage[:0]
 		for range c.information {
 			c.slicedMessage = append(c.slicedMessage, c.source.Uint64())
 		}
-		c.slicedWord, err = c.encoder.EncodeSliced(c.slicedWord[:0], c.slicedMessage)
-		for s, w := range c.slicedWord {
-			row := (*[64]uint8)(sent[64*s:])
-			for i := 0; i < 64; i, w = i+8, w>>8 {
-				binary.LittleEndian.PutUint64(row[i:], spread[uint8(w)])
-			}
-		}
+		c.slicedWord, err = c.codec.EncodeSliced(c.slicedWord[:0], c.slicedMessage)
+		bitpack.UnpackWords(sent[:0], c.slicedWord)
 		return err
 	}
 	rng := rand.New(&c.source)
-	for lane := 0; lane < c.lanes && err == nil; lane++ {
+	for lane := range c.lanes {
 		c.message = c.message[:0]
 		for range c.information {
-			c.message = append(c.message, gf.Elem(rng.Uint64N(c.field.Size())))
+			c.message = append(c.message, uint8(rng.Uint64N(q)))
 		}
-		c.word, err = c.encoder.Encode(c.word[:0], c.message)
+		c.word, err = c.codec.Encode(c.word[:0], c.message)
+		if err := cmp.Or(err, ctx.Err()); err != nil {
+			return err
+		}
 		for s, symbol := range c.word {
-			sent[s*c.lanes+lane] = uint8(symbol)
+			sent[s*c.lanes+lane] = symbol
 		}
 	}
-	return err
+	return nil
 }
 
-// countErrors compares the information symbols, eight frames at a time. A wrong
+// tally counts the bits in which a symbol differs from what was sent. A wrong
 // symbol of odd characteristic counts as one wrong bit.
+func (c *chain) tally(lane int, difference uint8) {
+	if c.byBits {
+		c.outcomes[lane].wrong += int32(bits.OnesCount8(difference))
+	} else if difference != 0 {
+		c.outcomes[lane].wrong++
+	}
+}
+
+// conclude completes an outcome whose wrong bits have been counted.
+func (o *outcome) conclude(status decode.Status) {
+	o.effort, o.undetected = int32(status.Iterations), status.Codeword && o.wrong > 0
+}
+
+// countErrors compares the information symbols, eight frames at a time.
 func (c *chain) countErrors(f *flight) {
 	clear(c.outcomes)
-	byBits := c.field.Characteristic() == 2
-	tally := func(lane int, difference uint8) {
-		if c.outcomes[lane].wrong++; byBits {
-			c.outcomes[lane].wrong += int32(bits.OnesCount8(difference)) - 1
-		}
-	}
 	for _, s := range c.information {
 		sent, got := f.sent[int(s)*c.lanes:][:c.lanes], f.Hard[int(s)*c.lanes:][:c.lanes]
 		if c.lanes == 1 && sent[0] != got[0] {
-			tally(0, sent[0]^got[0])
+			c.tally(0, sent[0]^got[0])
 		}
 		for i := 0; i+8 <= len(sent); i += 8 {
 			for d := binary.LittleEndian.Uint64(sent[i:]) ^ binary.LittleEndian.Uint64(got[i:]); d != 0; {
 				at := bits.TrailingZeros64(d) &^ 7
-				tally(i+at/8, uint8(d>>at))
+				c.tally(i+at/8, uint8(d>>at))
 				d &^= 0xff << at
 			}
 		}
 	}
 	for lane, status := range f.Status {
-		o := &c.outcomes[lane]
-		o.effort, o.undetected = int32(status.Iterations), status.Codeword && o.wrong > 0
+		c.outcomes[lane].conclude(status)
 	}
 }

@@ -1,91 +1,60 @@
 package sim
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"math"
 
 	"github.com/tricode-fec/tricode/channel"
-	"github.com/tricode-fec/tricode/code"
+	"github.com/tricode-fec/tricode/codec"
 	"github.com/tricode-fec/tricode/decode"
 	"github.com/tricode-fec/tricode/gf"
-	"github.com/tricode-fec/tricode/sparse"
 )
-
-// An encoder makes whole frames.
-type encoder interface {
-	Encode(dst, message []gf.Elem) ([]gf.Elem, error)
-	EncodeSliced(dst, message []uint64) ([]uint64, error)
-}
-
-// terminating ends each message of a convolutional code with its tail.
-type terminating struct{ *code.Encoder }
-
-func (t terminating) Encode(dst, message []gf.Elem) ([]gf.Elem, error) {
-	dst, err := t.Encoder.Encode(dst, message)
-	return t.Tail(dst), err
-}
 
 // A frame is what all workers know of the code.
 type frame struct {
-	field       *gf.Field
+	// codec does not puncture. Noise is drawn for every symbol, and those that are
+	// not sent are erased afterwards, so puncturing changes no other symbol's noise.
+	codec       *codec.Codec
 	length      int
 	information []int32 // the places of the message
 	punctured   []int32
-	newEncoder  func() (encoder, error)
-	newDecoder  func() (*decode.Decoder, error)
+	byBits      bool // whether a symbol is made of bits
+}
+
+func (j Job) field() *gf.Field {
+	if j.Code != nil {
+		return j.Code.Field()
+	}
+	return j.Matrix.Field()
 }
 
 func (s *Simulation) prepareFrames(ctx context.Context) error {
-	settings, f := &s.job.Settings, new(frame)
-	if s.job.Code != nil {
-		f.field = s.job.Code.Field()
-	} else {
-		f.field = s.job.Matrix.Field()
+	settings, field := &s.job.Settings, s.job.field()
+	if err := settings.suitChannel(field); err != nil {
+		return err
 	}
-	probe, err := channel.New(settings.Channel, f.field, 0)
+	f, decoder, err := s.job.newFrame(ctx)
 	if err != nil {
 		return err
 	}
-	if settings.Channel == channel.BEC && settings.Config == (decode.Config{}) {
-		settings.Algorithm = decode.Erasure
-	}
-	if settings.Algorithm == decode.Erasure && settings.Channel != channel.BEC {
-		return fmt.Errorf("the erasure decoder corrects no errors, so it needs the bec channel, not %s", settings.Channel)
-	}
-	settings.SymbolLLRs = probe.SymbolLLRs()
-
-	var decoder *decode.Decoder
-	if s.job.Code != nil {
-		decoder, err = f.ofCode(s.job.Code, settings)
-	} else {
-		decoder, err = f.ofMatrix(ctx, s.job.Matrix, settings)
-	}
-	if err := cmp.Or(err, settings.Puncture.Validate(f.length)); err != nil {
-		return err
-	}
 	settings.Config = decoder.Config()
-	for i := range f.length {
-		if settings.Puncture.Omits(i) {
-			f.punctured = append(f.punctured, int32(i))
-		}
-	}
 
 	r := s.result
 	if r.Rate, err = settings.Puncture.Rate(len(f.information), f.length); err != nil {
 		return err
 	}
-	if r.FrameBits = int64(len(f.information)); f.field.Characteristic() == 2 {
-		r.FrameBits *= int64(f.field.Degree())
+	r.FrameBits = int64(len(f.information))
+	if f.byBits {
+		r.FrameBits *= int64(field.Degree())
 	}
-	r.CodedBits = float64(f.length) * math.Log2(float64(f.field.Size()))
+	r.CodedBits = float64(f.length) * math.Log2(float64(field.Size()))
 	newChannel := func(level float64) (*channel.Channel, error) {
 		if settings.Channel == channel.AWGN && !settings.EsN0 {
 			level = channel.EsN0(level, r.Rate)
 		}
-		return channel.New(settings.Channel, f.field, level)
+		return channel.New(settings.Channel, field, level)
 	}
 	for _, level := range settings.Levels {
 		if _, err := newChannel(level); err != nil {
@@ -93,67 +62,80 @@ func (s *Simulation) prepareFrames(ctx context.Context) error {
 		}
 	}
 
+	s.workers = []worker{newChain(f, decoder, newChannel)}
 	s.newWorker = func() (worker, error) {
-		decoder, err := f.newDecoder()
+		decoder, err := f.codec.NewDecoder()
 		if err != nil {
 			return nil, err
 		}
-		return newChain(f, decoder, newChannel)
+		return newChain(f, decoder, newChannel), nil
 	}
-	first, err := newChain(f, decoder, newChannel)
-	s.workers = []worker{first}
-	return err
+	return nil
 }
 
-func (f *frame) ofCode(c *code.Code, settings *Settings) (*decode.Decoder, error) {
-	if settings.Blocks == 0 {
-		if settings.Blocks = 1000; c.Lift() > 1 {
-			settings.Blocks = 200
-		}
-		settings.Blocks = max(settings.Blocks, 20*(c.Memory()+1))
-	}
-	enc, err := code.NewEncoder(c)
+// suitChannel makes the decoder's settings fit the channel.
+func (s *Settings) suitChannel(f *gf.Field) error {
+	probe, err := channel.New(s.Channel, f, 0)
 	if err != nil {
-		return nil, err
+		return err
 	}
-	if settings.Blocks <= enc.TailBlocks() {
-		return nil, fmt.Errorf("a frame of %d blocks has no room for information: the tail takes %d", settings.Blocks, enc.TailBlocks())
+	if s.Channel == channel.BEC && s.Config == (decode.Config{}) {
+		s.Algorithm = decode.Erasure
 	}
-	f.newEncoder = func() (encoder, error) {
-		enc, err := code.NewEncoder(c)
-		return terminating{enc}, err
+	if s.Algorithm == decode.Erasure && s.Channel != channel.BEC {
+		return fmt.Errorf("the erasure decoder corrects no errors, so it needs the bec channel, not %s", s.Channel)
 	}
-	f.newDecoder = func() (*decode.Decoder, error) { return decode.NewTerminated(c, settings.Blocks, settings.Config) }
-	decoder, err := f.newDecoder() // first, since it refuses frames that are too long
-	if err != nil {
-		return nil, err
-	}
-	f.length = settings.Blocks * c.N()
-	places := enc.Information()
-	for block := range settings.Blocks - enc.TailBlocks() {
-		for _, place := range places {
-			f.information = append(f.information, int32(block*c.N()+place))
-		}
-	}
-	return decoder, nil
+	s.SymbolLLRs = probe.SymbolLLRs()
+	return nil
 }
 
-func (f *frame) ofMatrix(ctx context.Context, h *sparse.Matrix, settings *Settings) (*decode.Decoder, error) {
-	if settings.Blocks != 0 {
-		return nil, errors.New("blocks belong to a convolutional code; a frame of a finite matrix is one codeword")
-	}
-	f.newDecoder = func() (*decode.Decoder, error) { return decode.New(h, settings.Config) }
-	decoder, err := f.newDecoder()
+// newFrame returns the job's frame and a first decoder.
+func (j *Job) newFrame(ctx context.Context) (*frame, *decode.Decoder, error) {
+	// The decoder comes first, since it refuses at once what the encoder would work on for long.
+	opt := codec.Options{Decoder: j.Settings.Config, Information: j.Settings.Information, Threads: 1, Codewords: true}
+	c, err := j.newCodec(ctx, opt)
 	if err != nil {
-		return nil, err
+		return nil, nil, err
 	}
-	enc, err := sparse.NewEncoder(ctx, h)
+	decoder, err := c.NewDecoder()
 	if err != nil {
-		return nil, err
+		return nil, nil, err
 	}
-	f.length, f.newEncoder = h.Cols(), func() (encoder, error) { return enc, nil }
-	for _, place := range enc.Information() {
+	if err := j.Settings.Puncture.Validate(c.N()); err != nil {
+		return nil, nil, err
+	}
+	opt.Codewords = false
+	if c, err = j.newCodec(ctx, opt); err != nil {
+		return nil, nil, err
+	}
+
+	f := &frame{codec: c, length: c.N(), byBits: c.Field().Characteristic() == 2}
+	for _, place := range c.Information() {
 		f.information = append(f.information, int32(place))
 	}
-	return decoder, nil
+	for i := range f.length {
+		if j.Settings.Puncture.Omits(i) {
+			f.punctured = append(f.punctured, int32(i))
+		}
+	}
+	return f, decoder, nil
+}
+
+// newCodec also fills in the default number of blocks.
+func (j *Job) newCodec(ctx context.Context, opt codec.Options) (*codec.Codec, error) {
+	blocks := &j.Settings.Blocks
+	if j.Code == nil {
+		if *blocks != 0 {
+			return nil, errors.New("blocks belong to a convolutional code; a frame of a finite matrix is one codeword")
+		}
+		return codec.ForMatrix(ctx, j.Matrix, opt)
+	}
+	if *blocks == 0 {
+		*blocks = 1000
+		if j.Code.Lift() > 1 {
+			*blocks = 200
+		}
+		*blocks = max(*blocks, 20*(j.Code.Memory()+1))
+	}
+	return codec.ForCode(ctx, j.Code, *blocks, opt)
 }

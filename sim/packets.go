@@ -67,7 +67,7 @@ func (w *packetWorker) run(ctx context.Context, p float64, seed uint64, l *ledge
 			return err
 		}
 		w.judge()
-		l.record(batch, w.outcomes, 0)
+		l.record(batch, w.outcomes, len(w.outcomes), 0)
 	}
 	return ctx.Err()
 }

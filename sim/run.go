@@ -71,26 +71,46 @@ func (l *ledger) next() (batch int64, ok bool) {
 	return (l.issued-1)*int64(l.sim.job.Shards) + int64(l.sim.job.Shard), true
 }
 
-// record takes the outcomes of a batch, and the time that decoding took. The caller keeps the slice.
-func (l *ledger) record(batch int64, outcomes []outcome, decoding time.Duration) {
+// wanted returns which frames of a batch are still to be counted: those from first up to end.
+func (l *ledger) wanted(batch int64) (first, end int) {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	start := batch / int64(l.sim.job.Shards) * l.size
+	return int(min(max(l.point.Frames-start, 0), l.size)), int(min(l.sim.share()-start, l.size))
+}
+
+// awaitsFirstFrame reports whether a time limit cannot act until a frame has been counted.
+func (l *ledger) awaitsFirstFrame() bool {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	return l.sim.job.Limits.Time > 0 && l.point.Frames == 0
+}
+
+// record takes the outcomes of a batch's first frames, or of all, in place of any
+// that it had. It adds the time that it took to decode the given number of them.
+// The caller keeps the slice.
+func (l *ledger) record(batch int64, outcomes []outcome, decoded int, decoding time.Duration) {
 	l.mu.Lock()
 	defer l.mu.Unlock()
 	p := &l.point
-	p.DecodeSeconds, p.Decoded = p.DecodeSeconds+decoding.Seconds(), p.Decoded+int64(len(outcomes))
+	p.DecodeSeconds, p.Decoded = p.DecodeSeconds+decoding.Seconds(), p.Decoded+int64(decoded)
 
-	var kept []outcome
-	if n := len(l.spare); n > 0 {
+	own := batch / int64(l.sim.job.Shards)
+	kept := l.waiting[own]
+	if n := len(l.spare); n > 0 && kept == nil {
 		kept, l.spare = l.spare[n-1], l.spare[:n-1]
 	}
-	l.waiting[batch/int64(l.sim.job.Shards)] = append(kept[:0], outcomes...)
+	l.waiting[own] = append(kept[:0], outcomes...)
 	for !p.Done {
-		due, ok := l.waiting[p.Frames/l.size]
-		if !ok {
+		due, counted := l.waiting[p.Frames/l.size], p.Frames%l.size // a resumed run may start inside a batch
+		if int64(len(due)) <= counted {
 			break
 		}
-		delete(l.waiting, p.Frames/l.size)
-		l.spare = append(l.spare, due)
-		due = due[p.Frames%l.size:] // a resumed run may start inside a batch
+		if int64(len(due)) == l.size {
+			delete(l.waiting, p.Frames/l.size)
+			l.spare = append(l.spare, due)
+		}
+		due = due[counted:]
 		for _, o := range due[:min(int64(len(due)), l.sim.share()-p.Frames)] {
 			if p.count(o); o.wrong > 0 && l.sim.enoughErrors(p) {
 				break

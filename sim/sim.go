@@ -18,10 +18,12 @@ import (
 
 	"github.com/tricode-fec/tricode/channel"
 	"github.com/tricode-fec/tricode/code"
+	"github.com/tricode-fec/tricode/codec"
 	"github.com/tricode-fec/tricode/decode"
 	"github.com/tricode-fec/tricode/internal/kernel"
 	"github.com/tricode-fec/tricode/internal/ranges"
 	"github.com/tricode-fec/tricode/internal/version"
+	"github.com/tricode-fec/tricode/matrixio"
 	"github.com/tricode-fec/tricode/sparse"
 )
 
@@ -48,6 +50,8 @@ type Settings struct {
 	// The default is 1000, or 200 for a lifted code, and at least 20(μ+1).
 	Blocks   int        `json:"blocks,omitempty"`
 	Puncture Puncturing `json:"puncture,omitzero"`
+	// Information is as in [codec.Options]. Errors are counted in those columns.
+	Information []int `json:"information_columns,omitempty"`
 
 	// On the packet channel, Burst is as in [channel.Loss], and Deadline is how
 	// many later packets of the coded stream a repair may take: by default
@@ -70,9 +74,11 @@ type Limits struct {
 
 // A Job is a simulation to run.
 type Job struct {
-	// Exactly one of Code and Matrix is set.
+	// Exactly one of Code, Matrix and File is set. For a matrix that was read from
+	// a file, set File, which also keeps the columns that the file says are punctured.
 	Code   *code.Code
 	Matrix *sparse.Matrix
+	File   *matrixio.File
 	// Name labels the result. The default is the code's own.
 	Name string
 	// Trace, if not nil, gives the losses of the packet channel, in place of
@@ -100,7 +106,7 @@ type Simulation struct {
 // seconds for a large matrix.
 func New(ctx context.Context, job Job) (*Simulation, error) {
 	job.Shards, job.Threads = cmp.Or(job.Shards, 1), cmp.Or(job.Threads, runtime.GOMAXPROCS(0))
-	if err := job.adoptTrace(); err != nil {
+	if err := cmp.Or(job.adoptFile(), job.adoptTrace()); err != nil {
 		return nil, err
 	}
 	job.Settings.Channel = cmp.Or(job.Settings.Channel, channel.AWGN)
@@ -129,6 +135,20 @@ func New(ctx context.Context, job Job) (*Simulation, error) {
 	return s, nil
 }
 
+// adoptFile moves what the job's file says to its matrix and its settings.
+func (j *Job) adoptFile() error {
+	if j.File == nil {
+		return nil
+	}
+	if j.Code != nil || j.Matrix != nil {
+		return errors.New("a simulation needs one of a code, a matrix and a file")
+	}
+	j.Matrix = j.File.Matrix
+	j.Settings.Puncture = Puncturing(codec.Puncturing(j.Settings.Puncture).With(j.File.Punctured))
+	j.File = nil
+	return nil
+}
+
 func (j Job) check() error {
 	switch l := j.Limits; {
 	case (j.Code == nil) == (j.Matrix == nil):
@@ -153,6 +173,8 @@ func (s Settings) check() error {
 		return fmt.Errorf("the %s channel has no Es/N0", s.Channel)
 	case s.Channel != Packet && (s.Burst != 0 || s.Deadline != 0):
 		return fmt.Errorf("burst and deadline belong to the packet channel, not to %s", s.Channel)
+	case s.Channel == Packet && s.Information != nil:
+		return errors.New("information columns belong to a finite matrix, not to the packet channel")
 	case s.Trace != nil:
 		return s.checkTrace()
 	}

@@ -57,7 +57,59 @@ func run[E ~uint64](f *gf.Field, r *recurrence, dst, src []E) {
 // see [Encoder.Information]. It fails with [ErrTooDense] or the context's error.
 func NewEncoder(ctx context.Context, h *Matrix) (*Encoder, error) {
 	// Column 0 is left out of the triangle, so it carries information whenever it can.
-	t := triangulate(h, max(1, h.cols-h.Rows()))
+	return newEncoder(ctx, h, max(1, h.cols-h.Rows()))
+}
+
+// NewEncoderAt is [NewEncoder] with the message in the given columns, in that order.
+// It fails unless they are as many as the code's dimension, and determine the others.
+func NewEncoderAt(ctx context.Context, h *Matrix, information []int) (*Encoder, error) {
+	// The work is done on a copy that has those columns first.
+	order, moved := slices.Clone(information), slices.Repeat([]int{-1}, h.cols)
+	for i, col := range information {
+		if col < 0 || col >= h.cols || moved[col] >= 0 {
+			return nil, fmt.Errorf("information column %d (from 1) is given twice, or is not among the %d of the matrix", col+1, h.cols)
+		}
+		moved[col] = i
+	}
+	for col, place := range moved {
+		if place < 0 {
+			moved[col], order = len(order), append(order, col)
+		}
+	}
+	entries := slices.Clone(h.entries)
+	for i := range entries {
+		entries[i].Col = moved[entries[i].Col]
+	}
+	reordered, err := New(h.field, h.Rows(), h.cols, entries)
+	if err != nil {
+		return nil, err
+	}
+	e, err := newEncoder(ctx, reordered, len(information))
+	if err != nil {
+		return nil, err
+	}
+	if e.K() != len(information) {
+		return nil, fmt.Errorf("%d information columns are given, but the code has the dimension %d", len(information), e.K())
+	}
+	for i, col := range e.information {
+		if col != i {
+			return nil, fmt.Errorf("the information columns are not free to choose: the others fix column %d (from 1); "+
+				"column %d could take the place of one", order[i]+1, order[e.information[e.K()-1]]+1)
+		}
+	}
+
+	for _, columns := range [][]int32{e.triangle.target, e.triangle.index, e.leftover.index, e.dense.target} {
+		for i, col := range columns {
+			columns[i] = int32(order[col])
+		}
+	}
+	e.h, e.information = h, slices.Clone(information)
+	return e, nil
+}
+
+// newEncoder takes parity symbols from before column first only where it must.
+func newEncoder(ctx context.Context, h *Matrix, first int) (*Encoder, error) {
+	t := triangulate(h, first)
 	dense, err := eliminate(ctx, h, t)
 	if err != nil {
 		return nil, err

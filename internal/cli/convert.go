@@ -32,7 +32,7 @@ const exportBlocks = 100
 // formatOfExtension stands in for --to.
 var formatOfExtension = map[string]matrixio.Format{
 	".alist": matrixio.Alist, ".qc": matrixio.QC, ".mtx": matrixio.MatrixMarket, ".csv": matrixio.Dense,
-	".m": matrixio.MATLAB, ".sage": matrixio.Sage, ".tex": matrixio.LaTeX,
+	".npz": matrixio.NPZ, ".m": matrixio.MATLAB, ".sage": matrixio.Sage, ".tex": matrixio.LaTeX,
 }
 
 func convertCommand() *cobra.Command {

@@ -3,19 +3,34 @@ package cli
 import (
 	"cmp"
 	"context"
-	"errors"
 	"fmt"
 	"io"
+	"strconv"
 
 	"github.com/spf13/cobra"
 
-	"github.com/tricode-fec/tricode/channel"
-	"github.com/tricode-fec/tricode/code"
+	"github.com/tricode-fec/tricode/codec"
 	"github.com/tricode-fec/tricode/decode"
-	"github.com/tricode-fec/tricode/gf"
+	"github.com/tricode-fec/tricode/internal/atomicfile"
 )
 
 func init() { register("", decodeCommand) }
+
+// An inputKind says what decode reads for each symbol.
+type inputKind string
+
+const (
+	inputLLR       inputKind = "llr"
+	inputHard      inputKind = "hard"
+	inputSymbolLLR inputKind = "symbol-llr"
+)
+
+// A decodeJob is one run of the decode command.
+type decodeJob struct {
+	*dataCommand
+	kind   inputKind
+	status string // the file for it
+}
 
 func decodeCommand() *cobra.Command {
 	cmd := &cobra.Command{
@@ -26,189 +41,152 @@ func decodeCommand() *cobra.Command {
 
 --input llr takes what 'tricode channel' prints, where positive means 0; the LLRs
 of its qsc channel over GF(2^m) need --input symbol-llr. --input hard takes
-symbols, and -1 for an erasure.
+symbols, and -1 for an erasure; it is the default for the formats u8 and bytes.
 
 A convolutional code is decoded in a sliding window, so the stream may be of any
-length. If checks stay unsatisfied, the best guess is printed and the status is 1.`,
+length. If checks stay unsatisfied, or a symbol is a tie between two values, the
+best guess is printed and the status is 1.`,
 		Example: `  tricode decode code.json -i llrs.txt
-  echo 1 1 0 1 0 1 0 | tricode decode hamming.alist --input hard`,
+  echo 1 1 0 1 0 1 0 | tricode decode hamming.alist --input hard
+  tricode decode 5G_bg1.csv --lift 384 --precision int8 -i llrs.f32 -o bits.u8 --status frames.csv`,
 		Args: arguments(1, 1),
 	}
-	d := &decodeJob{in: softReader{kind: inputLLR}}
-	choiceFlag(cmd, &d.in.kind, "input", "what the numbers are", inputLLR, inputHard, inputSymbolLLR)
-	cmd.Flags().BoolVar(&d.in.flipSign, "flip-sign", false, "take a positive LLR to mean 1, as Sionna does")
-	p := cmd.Flags().Float64("p", 0.02, "with --input hard, the probability that a symbol is wrong")
-	cmd.Flags().BoolVar(&d.all, "codeword", false, "print every symbol, parity and tail too")
-	cmd.Flags().BoolVar(&d.posterior, "posterior", false, "print each bit's LLR, or each symbol's q probabilities, instead")
-	decoderFlags(cmd, &d.config)
-	load, puncture := sourceFlags(cmd), punctureFlags(cmd)
-	files := filterFlags(cmd, "the received values", "the symbols")
+	d := &decodeJob{dataCommand: dataFlags(cmd, "the received values", allFormats, "the symbols", allFormats), kind: inputLLR}
+	flags := cmd.Flags()
+	choiceFlag(cmd, &d.kind, "input", "what the numbers are", inputLLR, inputHard, inputSymbolLLR)
+	flags.BoolVar(&d.file.FlipSign, "flip-sign", false, "take a positive LLR to mean 1, as Sionna does")
+	flags.Float64Var(&d.file.P, "p", 0.02, "with --input hard, the probability that a symbol is wrong")
+	flags.BoolVar(&d.options.Codewords, "codeword", false, "print every symbol, parity and tail too")
+	flags.BoolVar(&d.file.Posterior, "posterior", false, "print each bit's LLR, or each symbol's q probabilities, instead")
+	flags.StringVar(&d.status, "status", "", "CSV file to write, with the columns frame,codeword,iterations")
+	countFlag(cmd, &d.file.Length, "length", "with --output-format bytes, how many to keep, which strips the padding")
+	decoderFlags(cmd, &d.options.Decoder)
+	threads := threadsFlag(cmd)
 
-	cmd.RunE = func(cmd *cobra.Command, args []string) error {
-		if hard := d.in.kind == inputHard; hard && d.in.flipSign || !hard && cmd.Flags().Changed("p") {
-			return usageError(cmd, "--p goes with --input hard, and --flip-sign with LLRs")
+	cmd.RunE = func(_ *cobra.Command, args []string) error {
+		d.options.Threads = *threads
+		if err := d.readCode(args[0]); err != nil {
+			return err
 		}
-		src, f, err := loadFraming(cmd, load, args[0], files)
+		if err := d.complete(args[0]); err != nil {
+			return err
+		}
+		c, err := d.newCodec()
 		if err != nil {
 			return err
 		}
-		if d.in.puncture, err = puncture(src); err != nil {
-			return err
-		}
-		run, err := d.prepare(src, f, *p)
+		config, err := c.Config()
 		if err != nil {
-			return fmt.Errorf("%s: %w", src.name, err)
+			return fmt.Errorf("%s: %w", d.source.name, err)
 		}
-		if err := files.run(cmd, func(w io.Writer, r io.Reader) error {
-			d.out.w = w
-			return run(cmd.Context(), r)
-		}); err != nil {
+		d.notePlaces(c)
+		summary, err := d.decode(c)
+		if err != nil {
 			return err
 		}
-		notice(cmd, "decoded by "+describeDecoder(d.config))
-		if d.in.kind != inputHard && !d.in.looksSoft {
-			notice(cmd, "every LLR was 0 or 1; if these are bits, use --input hard")
-		}
-		if d.failed > 0 {
-			if src.code != nil && src.code.Recipe().Sets == nil {
-				notice(cmd, "these decoders need a sparse H(z); on a dense one they correct far less than its distance allows")
-			}
-			return failure{fmt.Errorf("checks stay unsatisfied, or symbols open, in %d of %d frames; the output is a best guess", d.failed, d.frames)}
-		}
-		return nil
+		return d.conclude(config, summary)
 	}
 	return cmd
 }
 
-// A decodeJob is one run of the decode command.
-type decodeJob struct {
-	in             softReader
-	config         decode.Config
-	all, posterior bool
-
-	out            lineWriter
-	held           []gf.Elem // decided symbols that may yet turn out to be the tail
-	lines          int
-	frames, failed int
-}
-
-// prepare checks the settings, and returns the function that decodes the input.
-func (d *decodeJob) prepare(src source, f *framing, p float64) (run func(context.Context, io.Reader) error, err error) {
-	d.in.framing, d.in.restart = f, src.matrix != nil
-	if f.field.Size() > decode.MaxField {
-		return nil, fmt.Errorf("the decoders serve fields of up to %d elements, not %v", decode.MaxField, f.field)
+// complete checks that the flags go together, and fills in what follows from them.
+func (d *decodeJob) complete(codePath string) error {
+	given := d.cmd.Flags().Changed
+	if !given("input") && (d.file.Input == codec.U8 || d.file.Input == codec.Bytes) {
+		d.kind = inputHard
 	}
-	kind := map[bool]channel.Kind{true: channel.BSC, false: channel.QSC}[d.in.kind == inputLLR]
-	if d.in.observer, err = channel.New(kind, f.field, p); err != nil {
-		return nil, err
+	d.file.Hard = d.kind == inputHard
+	switch {
+	case d.file.Hard && d.file.FlipSign || !d.file.Hard && given("p"):
+		return usageError(d.cmd, "--p goes with --input hard, and --flip-sign with LLRs")
+	case given("length") && (d.file.Output != codec.Bytes || d.file.Length == 0):
+		return usageError(d.cmd, "--length takes a number from 1 up, and goes with --output-format bytes")
+	case d.status != "" && (d.status == d.files.output || isSameFile(d.status, d.files.output) || isSameFile(d.status, d.files.input) || isSameFile(d.status, codePath)):
+		return usageError(d.cmd, "--status needs a file of its own")
 	}
-	d.config.SymbolLLRs = d.in.observer.SymbolLLRs()
-	if d.all {
-		f.tail = 0
-	}
-
-	if src.matrix != nil {
-		if _, err := d.in.puncture.Rate(len(f.information), f.length); err != nil {
-			return nil, err
+	d.options.Decoder.SymbolLLRs = d.kind != inputLLR
+	if d.file.Posterior {
+		d.options.Codewords = true
+		if d.isStream() {
+			d.options.Decoder.Window = cmp.Or(d.options.Decoder.Window, decode.WholeFrame)
 		}
-		decoder, err := decode.New(src.matrix, d.config)
-		return func(ctx context.Context, r io.Reader) error {
-			return d.in.read(r, func(soft []float32) error { return d.frame(ctx, decoder, soft) })
-		}, err
 	}
-	if d.config.Window == 0 && (d.posterior || d.config.Algorithm == decode.Threshold || d.config.Algorithm == decode.Erasure) {
-		d.config.Window = decode.WholeFrame
-	}
-	if d.config.Window == decode.WholeFrame {
-		_, err := decode.NewTerminated(src.code, src.code.Memory()+1, d.config) // to refuse bad settings before any input
-		return func(ctx context.Context, r io.Reader) error { return d.whole(ctx, r, src.code) }, err
-	}
-	if d.posterior {
-		return nil, errNoPosterior
-	}
-	stream, err := decode.NewStream(src.code, d.config)
-	return func(ctx context.Context, r io.Reader) error { return d.stream(ctx, r, stream) }, err
+	return nil
 }
 
-var errNoPosterior = errors.New("--posterior needs an iterative decoder on whole frames of a code that is not lifted")
-
-func (d *decodeJob) frame(ctx context.Context, decoder *decode.Decoder, soft []float32) error {
-	word, status, err := decoder.Decode(ctx, nil, soft)
-	if d.config = decoder.Config(); err != nil {
-		return err
+// decode runs the codec, and writes the statuses if they are wanted.
+func (d *decodeJob) decode(c fileCodec) (codec.Summary, error) {
+	run := func() (codec.Summary, error) {
+		return d.run(func(ctx context.Context, w io.Writer, r io.Reader) (codec.Summary, error) {
+			return c.DecodeFile(ctx, w, r, d.file)
+		})
 	}
-	if !d.posterior {
-		return cmp.Or(d.print(word), d.end(status))
+	if d.status == "" {
+		return run()
 	}
-	values, ok := decoder.Posterior(nil)
-	if !ok {
-		return errNoPosterior
+	table := &statusTable{w: d.cmd.OutOrStdout()}
+	d.file.Status = table.add
+	if d.status == standard {
+		return run()
 	}
-	d.lines += len(word) / d.in.length
-	return cmp.Or(d.out.floats(values), d.end(status))
+	file, err := atomicfile.Create(d.status, 0o666)
+	if err != nil {
+		return codec.Summary{}, err
+	}
+	table.w = file
+	summary, err := run()
+	if table.frames == 0 {
+		file.Discard()
+		return summary, err
+	}
+	return summary, cmp.Or(err, file.Commit())
 }
 
-func (d *decodeJob) whole(ctx context.Context, r io.Reader, c *code.Code) error {
-	var all []float32
-	blocks := 0
-	if err := d.in.read(r, func(soft []float32) error {
-		if all, blocks = append(all, soft...), blocks+1; len(all) > maxHeldValues {
-			return fmt.Errorf("a whole frame can have %d values; decode a longer stream with --window", maxHeldValues)
+// A statusTable writes the CSV of --status.
+type statusTable struct {
+	w      io.Writer
+	frames int64
+	rows   []byte
+}
+
+func (t *statusTable) add(statuses []decode.Status) error {
+	t.rows = t.rows[:0]
+	if t.frames == 0 {
+		t.rows = append(t.rows, "frame,codeword,iterations\n"...)
+	}
+	for _, status := range statuses {
+		t.frames++
+		codeword := ",0,"
+		if status.Codeword {
+			codeword = ",1,"
 		}
+		t.rows = append(strconv.AppendInt(t.rows, t.frames, 10), codeword...)
+		t.rows = append(strconv.AppendInt(t.rows, int64(status.Iterations), 10), '\n')
+	}
+	_, err := t.w.Write(t.rows)
+	return err
+}
+
+// conclude prints the notes on a run that read all its input, and fails if a frame did.
+func (d *decodeJob) conclude(config decode.Config, summary codec.Summary) error {
+	notice(d.cmd, "decoded by "+describeDecoder(config))
+	if summary.OnlyBits {
+		notice(d.cmd, "every LLR was 0 or 1; if these are bits, use --input hard")
+	}
+	if summary.Padding > 0 && d.file.Length == 0 {
+		notice(d.cmd, fmt.Sprintf("the last byte was padded with %d zero bits", summary.Padding))
+	}
+	if summary.Misscaled {
+		notice(d.cmd, "int8 had to clip most LLRs of some stretch, or left them too few steps, since --offset or the start of a stream fixes its scale; "+
+			"scale the LLRs, or use --precision float")
+	}
+	if summary.Failed == 0 {
 		return nil
-	}); err != nil {
-		return err
 	}
-	decoder, err := decode.NewTerminated(c, blocks, d.config)
-	if err != nil {
-		return err
+	d.source.noteCaveat(d.cmd, config)
+	frames := summary.Frames
+	if d.isStream() {
+		frames = 1
 	}
-	return d.frame(ctx, decoder, all)
-}
-
-func (d *decodeJob) stream(ctx context.Context, r io.Reader, stream *decode.Stream) error {
-	var word []gf.Elem
-	d.config = stream.Config()
-	if err := d.in.read(r, func(soft []float32) (err error) {
-		if word, err = stream.Push(ctx, word[:0], soft); err != nil {
-			return err
-		}
-		return d.print(word)
-	}); err != nil {
-		return err
-	}
-	word, status, err := stream.Finish(ctx, word[:0])
-	if err != nil {
-		return err
-	}
-	return cmp.Or(d.print(word), d.end(status))
-}
-
-// print writes decided lines, but holds back as many as the tail has.
-func (d *decodeJob) print(word []gf.Elem) error {
-	f := d.in.framing
-	d.held, d.lines = append(d.held, word...), d.lines+len(word)/f.length
-	for ; len(d.held) > f.tail*f.length; d.held = d.held[f.length:] {
-		line := d.held[:f.length]
-		if !d.all {
-			for i, place := range f.information {
-				line[i] = line[place]
-			}
-			line = line[:len(f.information)]
-		}
-		if err := d.out.symbols(line, len(line)); err != nil {
-			return err
-		}
-	}
-	return nil
-}
-
-func (d *decodeJob) end(status decode.Status) error {
-	if d.lines <= d.in.tail {
-		return fmt.Errorf("the input has %d blocks, and the tail alone takes %d", d.lines, d.in.tail)
-	}
-	if d.frames++; !status.Codeword {
-		d.failed++
-	}
-	return nil
+	return failure{fmt.Errorf("checks stay unsatisfied, or symbols open, in %d of %d frames; the output is a best guess", summary.Failed, frames)}
 }

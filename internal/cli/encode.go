@@ -1,11 +1,13 @@
 package cli
 
 import (
+	"context"
+	"fmt"
 	"io"
 
 	"github.com/spf13/cobra"
 
-	"github.com/tricode-fec/tricode/gf"
+	"github.com/tricode-fec/tricode/codec"
 )
 
 func init() { register("", encodeCommand) }
@@ -14,35 +16,46 @@ func encodeCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:     "encode CODE",
 		GroupID: groupData,
-		Short:   "Encode integer symbols",
-		Long: `Encode integer symbols, k at a time.
+		Short:   "Encode symbols, or the bits of any file",
+		Long: `Encode integer symbols, k at a time, or with --input-format bytes any file.
 
 A convolutional code gives one block to a line, and then the blocks of its tail.
-A finite matrix gives one codeword to a line.`,
+A finite matrix gives one codeword to a line.
+
+Punctured symbols are written too, as 'tricode channel' needs. For a transmitter
+of your own, --omit-punctured leaves just those that 'tricode decode' expects.`,
 		Example: `  echo 3 4 6 0 | tricode encode code.json
-  tricode encode wimax.alist -i message.txt -o codewords.txt`,
+  tricode encode wimax.alist -i message.txt -o codewords.txt
+  tricode encode radio.json -i photo.jpg --input-format bytes -o symbols.u8`,
 		Args: arguments(1, 1),
 	}
-	load, files := sourceFlags(cmd), filterFlags(cmd, "the message", "the code symbols")
+	d := dataFlags(cmd, "the message", symbolFormats, "the code symbols", symbolFormats)
+	omit := cmd.Flags().Bool("omit-punctured", false, "leave out the symbols that the code's file or the --puncture flags name")
+	threads := threadsFlag(cmd)
+
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
-		_, f, err := loadFraming(cmd, load, args[0], files)
+		if given := cmd.Flags().Changed; !*omit && (given("puncture") || given("puncture-columns")) {
+			return usageError(cmd, "to leave punctured symbols out here, add --omit-punctured; 'tricode channel' does that itself")
+		}
+		if err := d.readCode(args[0]); err != nil {
+			return err
+		}
+		d.options.Threads = *threads
+		if !*omit {
+			d.options.Puncture = codec.Puncturing{}
+		}
+		c, err := d.newCodec()
 		if err != nil {
 			return err
 		}
-		f.notePlaces(cmd)
-		return files.run(cmd, func(w io.Writer, r io.Reader) error {
-			var word []gf.Elem
-			out := lineWriter{w: w}
-			if err := readGroups(r, len(f.information), f.unit, f.symbol, func(message []gf.Elem) (err error) {
-				if word, err = f.encode(word[:0], message); err != nil {
-					return err
-				}
-				return out.symbols(word, f.length)
-			}); err != nil {
-				return err
-			}
-			return out.symbols(f.finish(nil), f.length)
+		d.notePlaces(c)
+		summary, err := d.run(func(ctx context.Context, w io.Writer, r io.Reader) (codec.Summary, error) {
+			return c.EncodeFile(ctx, w, r, d.file)
 		})
+		if summary.Padding > 0 {
+			notice(cmd, fmt.Sprintf("the last %s was padded with %d zero bits; decode --length %d strips them", d.unit(), summary.Padding, summary.Bytes))
+		}
+		return err
 	}
 	return cmd
 }

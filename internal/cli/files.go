@@ -30,6 +30,11 @@ func inputName(path string) string {
 
 // readInput calls read on the file at path, and puts the file's name before its error.
 func readInput(cmd *cobra.Command, path string, read func(io.Reader) error) error {
+	return openInput(path, func(in *os.File) error { return read(&interruptible{ctx: cmd.Context(), in: in}) })
+}
+
+// openInput is readInput for a reader that heeds the context by itself.
+func openInput(path string, read func(*os.File) error) error {
 	in := os.Stdin
 	if path != standard {
 		f, err := os.Open(path)
@@ -39,7 +44,7 @@ func readInput(cmd *cobra.Command, path string, read func(io.Reader) error) erro
 		defer func() { _ = f.Close() }() // nothing was written
 		in = f
 	}
-	err := read(&interruptible{ctx: cmd.Context(), in: in})
+	err := read(in)
 	if _, unwritable := errors.AsType[*atomicfile.Error](err); err == nil || unwritable {
 		return err
 	}
@@ -120,11 +125,17 @@ func printJSON[T any](cmd *cobra.Command, object T) error {
 // refuseOverwrite keeps a command's -o from replacing the code that it reads.
 func refuseOverwrite(cmd *cobra.Command, path string) error {
 	output, _ := cmd.Flags().GetString("output") // empty without that flag
-	in, errIn := os.Stat(path)
-	if out, errOut := os.Stat(output); errIn == nil && errOut == nil && in.Mode().IsRegular() && os.SameFile(in, out) {
+	if isSameFile(path, output) {
 		return fmt.Errorf("-o %s would replace the input; choose another name", output)
 	}
 	return nil
+}
+
+// isSameFile reports whether two paths name one regular file.
+func isSameFile(a, b string) bool {
+	first, errFirst := os.Stat(a)
+	second, errSecond := os.Stat(b)
+	return errFirst == nil && errSecond == nil && first.Mode().IsRegular() && os.SameFile(first, second)
 }
 
 func loadCode(cmd *cobra.Command, path string) (*code.Code, error) {
@@ -159,16 +170,20 @@ func filterFlags(cmd *cobra.Command, input, output string) *filter {
 	return f
 }
 
-// run copies the input to the output through convert. A new file is as private
-// as the input, whose data it holds.
-func (f *filter) run(cmd *cobra.Command, convert func(io.Writer, io.Reader) error) error {
+// mode returns the permissions of a new output, which is as private as the input whose data it holds.
+func (f *filter) mode() os.FileMode {
 	mode := os.FileMode(0o666)
 	if info, err := os.Stat(f.input); err == nil && info.Mode().IsRegular() {
 		mode &= info.Mode() | 0o600
 	}
+	return mode
+}
+
+// run copies the input to the output through convert.
+func (f *filter) run(cmd *cobra.Command, convert func(io.Writer, io.Reader) error) error {
 	return readInput(cmd, f.input, func(r io.Reader) error {
 		if f.output != standard {
-			return atomicfile.WriteMode(f.output, mode, func(w io.Writer) error { return convert(w, r) })
+			return atomicfile.WriteMode(f.output, f.mode(), func(w io.Writer) error { return convert(w, r) })
 		}
 		w := bufio.NewWriterSize(cmd.OutOrStdout(), 1<<16)
 		return cmp.Or(convert(w, flushingReader{r, w}), w.Flush())

@@ -87,9 +87,11 @@ are saved as the run goes, and --resume carries on or extends it.`,
 		if o.job.Trace, err = loadTrace(); err != nil {
 			return err
 		}
-		if settings.Puncture, err = puncture(src); err != nil {
+		punctured, err := puncture(src)
+		if err != nil {
 			return err
 		}
+		settings.Puncture, settings.Information = sim.Puncturing(punctured), src.information
 		if o.job.Name == "" && (src.code == nil || src.code.Name() == "") {
 			o.job.Name = filepath.Base(src.name)
 		}
@@ -101,6 +103,7 @@ are saved as the run goes, and --resume carries on or extends it.`,
 		if err != nil {
 			return fmt.Errorf("%s: %w", src.name, err)
 		}
+		src.noteCaveat(cmd, s.Result().Settings.Config)
 		if err := o.takeOver(cmd, s); err != nil {
 			return err
 		}

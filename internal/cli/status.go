@@ -43,3 +43,28 @@ func (s *statusLine) clear() {
 		s.shown = time.Time{}
 	}
 }
+
+// showWhile says what is being done, with its time so far, once that has taken a
+// second. It returns the function to call when it is done.
+func showWhile(activity string) (done func()) {
+	var status statusLine
+	began, ticker := time.Now(), time.NewTicker(time.Second)
+	stop, stopped := make(chan struct{}), make(chan struct{})
+	go func() {
+		defer close(stopped)
+		for {
+			select {
+			case <-ticker.C:
+				status.show(fmt.Sprintf("%s: %v", activity, time.Since(began).Round(time.Second)))
+			case <-stop:
+				return
+			}
+		}
+	}()
+	return func() {
+		ticker.Stop()
+		close(stop)
+		<-stopped
+		status.clear()
+	}
+}

@@ -9,6 +9,7 @@ package textio
 import (
 	"bufio"
 	"bytes"
+	"encoding/binary"
 	"errors"
 	"fmt"
 	"io"
@@ -30,14 +31,16 @@ var containers = []struct{ magic, advice string }{
 	{"PK\x03\x04", "this is a workbook or a zip archive; save the sheet as CSV, or unpack it"},
 	{"\xd0\xcf\x11\xe0", "this is a workbook; save the sheet as CSV"},
 	{"\x1f\x8b", "this is compressed with gzip; unpack it first"},
-	{"\x93NUMPY", "this is a NumPy array; write it with numpy.savetxt or scipy.io.mmwrite"},
-	{"MATLAB 5.0 MAT", "this is a MAT-file; write the matrix with writematrix"},
-	{"MATLAB 7.3 MAT", "this is a MAT-file; write the matrix with writematrix"},
+	{"\x93NUMPY", "this is a NumPy array, and text is needed here; write it with numpy.savetxt"},
+	{"MATLAB 5.0 MAT", "this is a MAT-file, and text is needed here; write it with writematrix"},
+	{"MATLAB 7.3 MAT", "this is a MAT-file of version 7.3; save a matrix with the option -v7, and anything else with writematrix"},
+	{"Octave-1-", "this is Octave's binary format; save it with the option -text"},
+	{"\x89HDF", "this is an HDF5 file; save the numbers as text"},
 }
 
-// decode returns r as UTF-8 whose lines end in \n. It waits for two bytes of r,
+// Decode returns r as UTF-8 whose lines end in \n. It waits for two bytes of r,
 // and for more only if they open a byte-order mark.
-func decode(r io.Reader) (io.Reader, error) {
+func Decode(r io.Reader) (io.Reader, error) {
 	in := bufio.NewReaderSize(r, 1<<16)
 	head, err := in.Peek(2)
 	if string(head) == "\xff\xfe" || string(head) == "\x00\x00" {
@@ -90,6 +93,11 @@ func (n *normalizer) Transform(dst, src []byte, atEOF bool) (written, read int, 
 		if len(dst)-written < utf8.UTFMax {
 			return written, read, transform.ErrShortDst
 		}
+		if plain := plainPrefix(src[read:min(len(src), read+len(dst)-written)]); plain > 0 && !n.afterCR {
+			copy(dst[written:], src[read:read+plain])
+			read, written = read+plain, written+plain
+			continue
+		}
 		c, size := rune(src[read]), 1
 		if c >= utf8.RuneSelf {
 			if !atEOF && !utf8.FullRune(src[read:]) {
@@ -109,6 +117,21 @@ func (n *normalizer) Transform(dst, src []byte, atEOF bool) (written, read int, 
 		read, n.afterCR = read+size, c == '\r'
 	}
 	return written, read, nil
+}
+
+// plainPrefix returns the length of a start of text that a normalizer would not
+// change. It looks at eight bytes at a time, and stops at any that may be special.
+func plainPrefix(text []byte) int {
+	const ones, tops = 0x0101010101010101, 0x8080808080808080
+	n := 0
+	for ; n+8 <= len(text); n += 8 {
+		// Among ASCII bytes, subtracting 1 sets the top bit only where a byte is 0.
+		word := binary.LittleEndian.Uint64(text[n:])
+		if (word|((word^'\r'*ones)-ones)|((word^'\x1a'*ones)-ones))&tops != 0 {
+			break
+		}
+	}
+	return n
 }
 
 // plain returns the ASCII character that word processors and input methods

@@ -84,6 +84,44 @@ var endsField = func() (table [utf8.RuneSelf]bool) {
 
 // next reads the next field into f, reusing its buffer, and reports whether there is one.
 func (l *lexer) next(f *field) bool {
+	return l.nextNumeral(f) || l.nextField(f)
+}
+
+// inNumeral marks the characters of the numbers that programs write.
+var inNumeral = func() (table [256]bool) {
+	for _, c := range "0123456789+-.eE" {
+		table[c] = true
+	}
+	return table
+}()
+
+// nextNumeral is a shortcut for what nearly all of a large file is: one space, then
+// a number, then a space or a line's end, all in the buffer. It does to the lexer
+// just what nextField would, or else nothing and reports false.
+func (l *lexer) nextNumeral(f *field) bool {
+	if l.err != nil || l.c != ' ' && (l.c != '\n' || l.depth > 0) || l.wrapped {
+		return false
+	}
+	ahead, _ := l.in.Peek(min(l.in.Buffered(), 32))
+	n := 0
+	for n < len(ahead) && inNumeral[ahead[n]] {
+		n++
+	}
+	if n == 0 || n == len(ahead) || ahead[n] != ' ' && ahead[n] != '\n' {
+		return false
+	}
+	f.before = gap{newline: l.c == '\n'}
+	if f.before.newline {
+		l.line++
+		l.last = '\n'
+	}
+	f.text, f.line, f.start, f.end = append(f.text[:0], ahead[:n]...), l.line, l.last, rune(ahead[n])
+	l.c, l.odd, l.last = f.end, false, rune(ahead[n-1])
+	_, _ = l.in.Discard(n + 1) // which is in the buffer
+	return true
+}
+
+func (l *lexer) nextField(f *field) bool {
 	for f.before = (gap{}); l.skip(&f.before); {
 		if f.text, f.line, f.start = f.text[:0], l.line, l.last; l.wrapped {
 			f.start = 0

@@ -69,7 +69,7 @@ func (s *Scanner) next() bool {
 // that begins with a word and has at least as many words as numbers. If nothing
 // follows, its first word is the field, so that the caller refuses the text.
 func (s *Scanner) start() bool {
-	in, err := decode(s.source)
+	in, err := Decode(s.source)
 	s.source, s.lexer = nil, lexer{in: bufio.NewReaderSize(in, 1<<16), err: err, c: ' ', line: 1, listen: true}
 	defer func() { s.lexer.listen = false }()
 	if !s.next() {

@@ -13,7 +13,7 @@ import (
 // JSON object also loses its title, its trailing commas and the ".0" of its
 // whole numbers. Every line keeps its number.
 func ReadAll(r io.Reader, limit int) ([]byte, error) {
-	in, err := decode(r)
+	in, err := Decode(r)
 	if err != nil {
 		return nil, err
 	}

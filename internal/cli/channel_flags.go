@@ -4,15 +4,14 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"slices"
 	"strconv"
 	"strings"
 
 	"github.com/spf13/cobra"
 
 	"github.com/tricode-fec/tricode/channel"
+	"github.com/tricode-fec/tricode/codec"
 	"github.com/tricode-fec/tricode/decode"
-	"github.com/tricode-fec/tricode/internal/ranges"
 	"github.com/tricode-fec/tricode/sim"
 )
 
@@ -127,24 +126,20 @@ func parseLevels(text string) ([]float64, error) {
 
 // punctureFlags adds --puncture and --puncture-columns, and returns the function
 // that joins them with what a matrix's file says.
-func punctureFlags(cmd *cobra.Command) func(source) (sim.Puncturing, error) {
+func punctureFlags(cmd *cobra.Command) func(source) (codec.Puncturing, error) {
 	pattern := cmd.Flags().String("puncture", "", "symbols to send, as a pattern that repeats along the frame: 1110 leaves out every fourth")
 	columns := cmd.Flags().String("puncture-columns", "", "columns of a matrix to leave out, from 1, such as 1-48,97")
-	return func(src source) (sim.Puncturing, error) {
-		p := sim.Puncturing{Pattern: strings.ReplaceAll(*pattern, ",", ""), Columns: src.punctured}
+	return func(src source) (codec.Puncturing, error) {
+		p := codec.Puncturing{Pattern: strings.ReplaceAll(*pattern, ",", ""), Columns: src.punctured}
 		if *columns != "" {
 			if src.matrix == nil {
 				return p, errors.New("--puncture-columns is for a finite matrix; give a convolutional code a --puncture pattern")
 			}
-			listed, err := ranges.Parse(*columns, 1, src.matrix.Cols())
+			listed, err := parseColumns("puncture-columns", *columns, src.matrix)
 			if err != nil {
-				return p, fmt.Errorf("--puncture-columns: %w", err)
+				return p, err
 			}
-			for _, col := range listed {
-				p.Columns = append(p.Columns, col-1)
-			}
-			slices.Sort(p.Columns)
-			p.Columns = slices.Compact(p.Columns)
+			p = p.With(listed)
 		}
 		return p, p.Validate(math.MaxInt)
 	}
@@ -161,7 +156,10 @@ func describeDecoder(c decode.Config) string {
 		if c.Window > 0 {
 			text += fmt.Sprintf(" at each position of a window of %d blocks", c.Window)
 		}
-		text += map[bool]string{false: ", early stop", true: ", no early stop"}[c.NoEarlyStop]
+		if c.NoEarlyStop {
+			return text + ", no early stop"
+		}
+		text += ", early stop"
 	}
 	return text
 }

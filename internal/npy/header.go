@@ -1,0 +1,137 @@
+// Package npy reads and writes the header and the numbers of a NumPy array file,
+// in versions 1 to 3 of the format that numpy.lib.format describes. It leaves the
+// data to the caller, who may stream them, and allocates nothing on a header's word.
+package npy
+
+import (
+	"encoding/binary"
+	"errors"
+	"fmt"
+	"io"
+	"regexp"
+	"strconv"
+	"strings"
+)
+
+// Magic is how every file begins.
+const Magic = "\x93NUMPY"
+
+// Limits on a header.
+const (
+	maxHeader   = 1 << 16 // in bytes
+	maxElements = 1 << 53
+)
+
+// A Header describes the array that follows it.
+type Header struct {
+	Type Type
+	// Fortran is set if the first index varies fastest, and not the last.
+	Fortran bool
+	Shape   []int64
+}
+
+// Len returns the number of elements.
+func (h Header) Len() int64 {
+	n := int64(1)
+	for _, size := range h.Shape {
+		n *= size
+	}
+	return n
+}
+
+// ShapeText returns the shape as NumPy prints it.
+func (h Header) ShapeText() string {
+	sizes := make([]string, len(h.Shape))
+	for i, size := range h.Shape {
+		sizes[i] = strconv.FormatInt(size, 10)
+	}
+	if len(sizes) == 1 {
+		return "(" + sizes[0] + ",)"
+	}
+	return "(" + strings.Join(sizes, ", ") + ")"
+}
+
+// The three entries of the Python dictionary in a header.
+var (
+	descrEntry   = regexp.MustCompile(`['"]descr['"]\s*:\s*(?:['"]([^'"]*)['"]|\[)`)
+	fortranEntry = regexp.MustCompile(`['"]fortran_order['"]\s*:\s*(True|False)`)
+	shapeEntry   = regexp.MustCompile(`['"]shape['"]\s*:\s*\(([^)]*)\)`)
+)
+
+var errShort = errors.New("the header of the NumPy array is cut short")
+
+func readFull(r io.Reader, n int) ([]byte, error) {
+	data := make([]byte, n)
+	_, err := io.ReadFull(r, data)
+	if errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF) {
+		err = errShort
+	}
+	return data, err
+}
+
+// ReadHeader reads a file up to its first element.
+func ReadHeader(r io.Reader) (Header, error) {
+	start, err := readFull(r, len(Magic)+2)
+	switch {
+	case err != nil:
+		return Header{}, err
+	case string(start[:len(Magic)]) != Magic:
+		return Header{}, errors.New("this is not a NumPy array file")
+	}
+	lengthBytes := 4
+	if version := start[len(Magic)]; version == 1 {
+		lengthBytes = 2
+	} else if version != 2 && version != 3 {
+		return Header{}, fmt.Errorf("the NumPy array has format version %d; 1 to 3 can be read", version)
+	}
+	field, err := readFull(r, lengthBytes)
+	if err != nil {
+		return Header{}, err
+	}
+	length := binary.LittleEndian.Uint32(append(field, 0, 0))
+	if length > maxHeader {
+		return Header{}, fmt.Errorf("the header of the NumPy array has %d bytes; the limit is %d", length, maxHeader)
+	}
+	text, err := readFull(r, int(length))
+	if err != nil {
+		return Header{}, err
+	}
+	return parseHeader(string(text))
+}
+
+func parseHeader(text string) (h Header, err error) {
+	descr, fortran, shape := descrEntry.FindStringSubmatch(text), fortranEntry.FindStringSubmatch(text), shapeEntry.FindStringSubmatch(text)
+	if descr == nil || fortran == nil || shape == nil {
+		return h, errors.New("the header of the NumPy array is damaged")
+	}
+	if h.Type, err = parseType(descr[1]); err != nil {
+		return h, err
+	}
+	h.Fortran = fortran[1] == "True"
+	elements := int64(1) // were no size 0
+	for item := range strings.FieldsFuncSeq(shape[1], func(c rune) bool { return c == ',' || c == ' ' }) {
+		size, err := strconv.ParseInt(strings.TrimSuffix(item, "L"), 10, 64) // Python 2 wrote 3L
+		if err != nil || size < 0 || size > maxElements/elements {
+			return h, fmt.Errorf("the NumPy array has the impossible shape (%.60s)", shape[1])
+		}
+		elements *= max(size, 1)
+		h.Shape = append(h.Shape, size)
+	}
+	return h, nil
+}
+
+// HeaderSize is the size of every header that [Header.Append] writes, so that one can replace another.
+const HeaderSize = 128
+
+// Append appends the header of an array of up to two dimensions to dst.
+func (h Header) Append(dst []byte) []byte {
+	const length = HeaderSize - len(Magic) - 4
+	order := "False"
+	if h.Fortran {
+		order = "True"
+	}
+	dictionary := fmt.Sprintf("{'descr': '%v', 'fortran_order': %s, 'shape': %s, }", h.Type, order, h.ShapeText())
+	dst = append(dst, Magic+"\x01\x00"...)
+	dst = binary.LittleEndian.AppendUint16(dst, uint16(length))
+	return fmt.Appendf(dst, "%-*s\n", length-1, dictionary)
+}
