@@ -41,7 +41,7 @@ func fileTable() {
 	for _, input := range []struct {
 		name   string
 		frames int
-	}{{"llrs.f32", 500_000}, {"llrs.i8", 1_000_000}, {"llrs.txt", 20_000}} {
+	}{{"llrs.f32", 1_000_000}, {"llrs.i8", 2_000_000}, {"llrs.txt", 50_000}} {
 		path := filepath.Join(dir, input.name)
 		writeLLRs(c, path, input.frames)
 		command := func(threads int) task {

@@ -7,6 +7,7 @@ import (
 
 	"github.com/tricode-fec/tricode/decode"
 	"github.com/tricode-fec/tricode/internal/datafile"
+	"github.com/tricode-fec/tricode/internal/kernel"
 )
 
 // A pipeline decodes a file on several threads. Each reads a chunk of frames,
@@ -53,23 +54,25 @@ type chunk[L llr] struct {
 	outcome chan error
 }
 
-// Chunks of a decoder that stops early are larger, since at the end of each, lanes
-// idle until the slowest frame is done. Those of all threads share a budget.
+// A chunk is best when it fits a core's cache. But it must be larger where a decoder
+// stops early, since at the end of a chunk lanes idle until the slowest frame is done.
 const (
-	earlyStopValues = 1 << 20
-	budgetValues    = 1 << 23
+	cachedChunkBytes = 1 << 20
+	largeChunkBytes  = 1 << 22
+	allChunksBytes   = 1 << 25 // what the large chunks of all threads share
 )
 
-// chunkFrames returns how many frames to read next. Chunks start small, so that
-// a short file still keeps every thread busy.
-func (p *pipeline[L]) chunkFrames() int {
-	c, values := p.codec, chunkValues
+// chunkFrames returns how many frames to read next, and how many at most. Chunks
+// start small, so that a short file still keeps every thread busy.
+func (p *pipeline[L]) chunkFrames() (next, most int) {
+	c, bytes := p.codec, cachedChunkBytes
 	if !p.t.config.NoEarlyStop {
-		values = min(earlyStopValues, budgetValues/c.options.Threads)
+		bytes = min(largeChunkBytes, allChunksBytes/c.options.Threads)
 	}
 	least := min(c.leastChunk(), max(maxChunkValues/c.frameValues(), 1))
-	frames := min(int64(values/c.frameValues()), p.frames.Count()/int64(4*c.options.Threads))
-	return max(int(frames)/least, 1) * least
+	most = max(bytes/kernel.RowBytes*kernel.Lanes[L]()/c.frameValues()/least, 1) * least
+	ramp := p.frames.Count() / int64(4*c.options.Threads*least) * int64(least)
+	return int(min(max(ramp, int64(least)), int64(most))), most
 }
 
 // read fills a chunk, and reports whether it has a place in the chain.
@@ -79,7 +82,11 @@ func (p *pipeline[L]) read(ch *chunk[L]) bool {
 	if p.ended {
 		return false
 	}
-	ch.buffer = resize(ch.buffer, p.chunkFrames()*p.size)
+	frames, most := p.chunkFrames()
+	if ch.buffer == nil { // at full size, since growing would touch fresh pages again and again
+		ch.buffer, ch.symbols = make([]L, most*p.size), make([]uint8, most*p.codec.output.size)
+	}
+	ch.buffer = ch.buffer[:frames*p.size]
 	ch.values, ch.err = p.frames.Next(ch.buffer)
 	ch.before, ch.outcome = p.last, make(chan error, 1)
 	p.last = ch.outcome

@@ -33,8 +33,12 @@ func extend[T uint8 | uint64](dst []T, n int) (all, added []T) {
 // Pack appends a byte for each whole eight bits of src, the first most significant.
 func Pack(dst []byte, src []uint8) []byte {
 	dst, packed := extend(dst, len(src)/8)
+	eight := func(bits []uint8) byte { return byte(binary.LittleEndian.Uint64(bits) * firstHighest >> 56) }
+	for ; len(packed) >= 4 && len(src) >= 32; packed, src = packed[4:], src[32:] {
+		packed[0], packed[1], packed[2], packed[3] = eight(src[:8]), eight(src[8:16]), eight(src[16:24]), eight(src[24:32])
+	}
 	for i := range packed {
-		packed[i] = byte(binary.LittleEndian.Uint64(src[8*i:]) * firstHighest >> 56)
+		packed[i] = eight(src[8*i:])
 	}
 	return dst
 }

@@ -13,6 +13,7 @@ import (
 
 	"github.com/tricode-fec/tricode/gf"
 	"github.com/tricode-fec/tricode/internal/npy"
+	"github.com/tricode-fec/tricode/internal/textio"
 )
 
 // A Format is a way to store numbers. Package codec documents each.
@@ -97,7 +98,7 @@ type Reader[T Value] struct {
 func (s *Source) LLRs() (Reader[float32], error) {
 	switch s.Format {
 	case Text:
-		return readText(s, textLLR), nil
+		return readText(s, textLLR, (*textio.Scanner).Floats), nil
 	case U8, Bytes:
 		return Reader[float32]{}, fmt.Errorf("the format %s holds symbols, not LLRs", s.Format)
 	}
@@ -120,7 +121,7 @@ func (s *Source) Decisions(f *gf.Field) (Reader[float32], error) {
 	}
 	switch s.Format {
 	case Text:
-		return readText(s, textChecked(check)), nil
+		return readText(s, textChecked(check), nil), nil
 	case Bytes:
 		return readPacked[float32](s, f)
 	}
@@ -131,7 +132,7 @@ func (s *Source) Decisions(f *gf.Field) (Reader[float32], error) {
 func Symbols[S Symbol](s *Source, f *gf.Field) (Reader[S], error) {
 	switch s.Format {
 	case Text:
-		return readText(s, textSymbol[S](f)), nil
+		return readText(s, textSymbol[S](f), nil), nil
 	case Bytes:
 		return readPacked[S](s, f)
 	}

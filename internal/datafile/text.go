@@ -47,9 +47,11 @@ func textSymbol[S Symbol](f *gf.Field) textValue[S] {
 // hands back the numbers that it has, and later goes on from the same place.
 type textReader[T Value] struct {
 	in    *Input
-	dst   []T // the room that is left in this call
+	dst   []T // of this call of read
 	count int // of the numbers put there
 	yield func(error) bool
+	// shortcut, if not nil, reads some more numbers faster than one by one.
+	shortcut func(*textio.Scanner, []T) int
 }
 
 var errClosed = errors.New("the reader was closed")
@@ -77,6 +79,9 @@ func (t *textReader[T]) scan(scanner *textio.Scanner, value textValue[T]) error 
 		}
 		t.dst[t.count] = v
 		t.count++
+		if t.shortcut != nil {
+			t.count += t.shortcut(scanner, t.dst[t.count:])
+		}
 	}
 	if err := scanner.Err(); err != nil {
 		return err
@@ -84,8 +89,8 @@ func (t *textReader[T]) scan(scanner *textio.Scanner, value textValue[T]) error 
 	return io.EOF
 }
 
-func readText[T Value](s *Source, value textValue[T]) Reader[T] {
-	t := &textReader[T]{in: s.in}
+func readText[T Value](s *Source, value textValue[T], shortcut func(*textio.Scanner, []T) int) Reader[T] {
+	t := &textReader[T]{in: s.in, shortcut: shortcut}
 	scanner := textio.NewScanner(t)
 	next, stop := iter.Pull(func(yield func(error) bool) {
 		t.yield = yield

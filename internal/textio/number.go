@@ -100,38 +100,8 @@ func parseDecimal(text []byte) (uint64, error) {
 	return v * uint64(math.Pow10(zeros)), nil
 }
 
-// parseShortDecimal reads a number such as -12.345 of up to 15 digits. Those and
-// their power of ten are exact in a float64, so one division rounds correctly.
-func parseShortDecimal(text []byte) (float64, bool) {
-	if len(text) == 0 || len(text) > 15 {
-		return 0, false
-	}
-	// Signs are random, so they are handled without a branch.
-	var negative int
-	if text[0] == '-' {
-		negative = 1
-	}
-	text = text[negative:]
-	var digits int64
-	point := len(text)
-	for i, c := range text {
-		if isDigit(c) {
-			digits = 10*digits + int64(c-'0')
-		} else if c == '.' && point == len(text) {
-			point = i
-		} else {
-			return 0, false
-		}
-	}
-	v := float64(digits) / math.Pow10(max(len(text)-point-1, 0))
-	return math.Float64frombits(math.Float64bits(v) | uint64(negative)<<63), point > 0
-}
-
 // parseFloat reads a number that may be infinite or NaN.
 func parseFloat(text []byte) (float64, error) {
-	if v, ok := parseShortDecimal(text); ok {
-		return v, nil
-	}
 	if rest, negative := cutSign(text); string(rest) == "∞" && negative {
 		return math.Inf(-1), nil
 	} else if string(rest) == "∞" {
