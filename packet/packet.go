@@ -20,7 +20,7 @@ import (
 	"github.com/tricode-fec/tricode/code"
 	"github.com/tricode-fec/tricode/dts"
 	"github.com/tricode-fec/tricode/gf"
-	"github.com/tricode-fec/tricode/internal/kernel"
+	"github.com/tricode-fec/tricode/internal/erasure"
 )
 
 // Limits on a stream.
@@ -39,8 +39,9 @@ var (
 	// The receiver carries on as if they were lost.
 	ErrMalformed = errors.New("malformed packet")
 	// ErrRestarted is returned once a whole window of packets in a row has come
-	// too late. The sender has probably started again with the same
-	// Config.Stream; [Receiver.Finish] makes the receiver follow it.
+	// too late. The sender has probably started again and is sending the same
+	// payloads, which look like duplicates; [Receiver.Finish] makes the receiver
+	// follow it. A sender that starts again with other payloads is followed unasked.
 	ErrRestarted = errors.New("the sender seems to have restarted")
 	// ErrTooLong is returned for a payload longer than [MaxPayload].
 	ErrTooLong = errors.New("payload too long")
@@ -60,7 +61,8 @@ type Config struct {
 	First uint32
 	// Window is for how many source packets the receiver waits for a missing
 	// one, and keeps the others. It is at least k(μ+1). If 0, it is four times
-	// that, but from 128 to [MaxWindow].
+	// that, but from 128 to [MaxWindow]; and a source packet that comes up to
+	// 1024 packets later than that is still delivered.
 	Window int
 }
 
@@ -83,17 +85,16 @@ var defaultCode = sync.OnceValue(func() *code.Code {
 // A tap is one source packet of a repair packet.
 type tap struct {
 	back   int // how far before the end of the repair's block it is, from 1
-	factor gf.Elem
+	factor byte
 }
 
 // A scheme is a code in the form that both ends use.
 type scheme struct {
-	field       *gf.Field
-	multipliers []*kernel.Multiplier
-	k, span     int     // span is k(μ+1), the reach of a repair packet
-	rows        [][]tap // for each repair packet of a block, oldest source first
-	window      int
-	key         uint64 // of the header check; depends on the code and the stream
+	field   *erasure.Field
+	k, span int     // span is k(μ+1), the reach of a repair packet
+	rows    [][]tap // for each repair packet of a block, oldest source first
+	window  int
+	key     uint64 // of the header check; depends on the code and the stream
 }
 
 func newScheme(config Config) (*scheme, error) {
@@ -102,7 +103,7 @@ func newScheme(config Config) (*scheme, error) {
 		c = DefaultCode()
 	}
 	f := c.Field()
-	s := &scheme{field: f, k: c.K(), span: c.K() * (c.Memory() + 1), key: mix(config.Stream, f.Modulus())}
+	s := &scheme{k: c.K(), span: c.K() * (c.Memory() + 1), key: mix(config.Stream, f.Modulus())}
 	s.window = cmp.Or(config.Window, min(max(4*s.span, 128), MaxWindow))
 	switch {
 	case f.Size() != 256 && f.Size() != 2:
@@ -114,13 +115,13 @@ func newScheme(config Config) (*scheme, error) {
 	case s.window < s.span || s.window > MaxWindow:
 		return nil, fmt.Errorf("the window is %d packets; for this code it must be from %d to %d", s.window, s.span, MaxWindow)
 	}
-	s.multipliers = kernel.Multipliers(f.Size(), f.Mul)
+	s.field = erasure.NewField(f)
 	s.rows = make([][]tap, c.Checks())
 	s.key = mix(s.key, uint64(s.k))
 	for i := range s.rows {
 		for _, e := range c.Row(nil, i) {
 			if block, col := (e.Col+c.Memory()*c.N())/c.N(), (e.Col+c.Memory()*c.N())%c.N(); col < s.k {
-				t := tap{s.span - block*s.k - col, e.Value}
+				t := tap{back: s.span - block*s.k - col, factor: byte(e.Value)}
 				s.rows[i] = append(s.rows[i], t)
 				s.key = mix(s.key, uint64(i)<<32|uint64(t.back)<<8|uint64(t.factor))
 			}

@@ -306,17 +306,19 @@ func TestFrozenWire(t *testing.T) {
 func FuzzReceive(f *testing.F) {
 	f.Add([]byte{0, 1, 0, 0, 3, 0, 1, 7, 1, 3, 0, 24, 4, 0, 2, 9, 9})
 	f.Fuzz(func(t *testing.T, script []byte) {
-		seen := map[uint32]bool{}
-		r := naive.Must(NewReceiver(Config{Window: 24}, func(p Packet) {
-			if seen[p.Seq] {
+		seen := map[string]bool{}
+		r := naive.Must(NewReceiver(Config{Window: 24 * (len(script) % 2)}, func(p Packet) {
+			delivery := fmt.Sprint(p.Seq, p.Payload)
+			if seen[delivery] {
 				t.Fatalf("packet %d was delivered twice", p.Seq)
 			}
-			seen[p.Seq] = true
+			seen[delivery] = true
 		}))
+		r.OnRestart = func() { clear(seen) }
 		_ = r.Receive(script)
 		for len(script) > 5 {
 			size := min(int(script[4]), len(script)-5)
-			h, start := header{kind: kindSource, seq: uint32(script[1]), size: size}, sourceHeader
+			h, start := header{kind: kindSource, seq: uint32(script[1]) << (script[0] >> 4), size: size}, sourceHeader
 			if script[0]&1 == 1 {
 				h.kind, h.padding, h.depth, start = kindRepair, int(script[2]), int(script[3]), repairHeader
 			}

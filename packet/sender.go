@@ -7,6 +7,7 @@ import (
 	"math/bits"
 	"slices"
 
+	"github.com/tricode-fec/tricode/internal/erasure"
 	"github.com/tricode-fec/tricode/internal/kernel"
 )
 
@@ -119,7 +120,7 @@ func (s *Sender) repair(padding int) (err error) {
 		s.store.sizes[s.span] = h.size
 		wire := s.store.wire(s.span, repairHeader)
 		h.put(wire, s.key)
-		kernel.Dot(s.store.slots[s.span][:padded(h.size)], sum.terms)
+		kernel.Dot(s.store.slots[s.span][:erasure.Padded(h.size)], sum.terms)
 		if failed := s.transmit(wire); err == nil {
 			err = failed
 		}
@@ -133,7 +134,7 @@ func (s *Sender) findTerms(sum *sum, h *header) {
 	sum.terms, sum.slots = slices.Grow(sum.terms[:0], len(taps)), slices.Grow(sum.slots[:0], len(taps))
 	for _, t := range taps {
 		slot := (s.head + h.padding - t.back + s.span) % s.span
-		sum.terms = append(sum.terms, kernel.Term{Src: s.store.slots[slot], By: s.multipliers[t.factor]})
+		sum.terms = append(sum.terms, s.field.Term(s.store.slots[slot], t.factor))
 		sum.slots = append(sum.slots, slot)
 	}
 }

@@ -1,6 +1,9 @@
 package packet
 
-import "github.com/tricode-fec/tricode/internal/kernel"
+import (
+	"github.com/tricode-fec/tricode/internal/erasure"
+	"github.com/tricode-fec/tricode/internal/kernel"
+)
 
 // A store holds bodies in numbered slots. Each body starts on a cache line,
 // has room for a header before it, and is followed by zeros to the end of the
@@ -24,7 +27,7 @@ func (s *store) reserve(size int) {
 }
 
 func (s *store) grow(size int) {
-	stride := headroom + padded(max(size, min(s.stride+s.stride/8, lengthSize+MaxPayload)))
+	stride := headroom + erasure.Padded(max(size, min(s.stride+s.stride/8, lengthSize+MaxPayload)))
 	data := kernel.Aligned[byte](stride * len(s.sizes))
 	for i := range s.sizes {
 		slot := data[i*stride+headroom : (i+1)*stride]
@@ -50,5 +53,3 @@ func (s *store) wire(slot, header int) []byte {
 	end := slot*s.stride + headroom + s.sizes[slot]
 	return s.data[slot*s.stride+headroom-header : end : end]
 }
-
-func padded(size int) int { return kernel.RoundUp(size, kernel.RowBytes) }
