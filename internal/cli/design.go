@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"io"
@@ -51,12 +52,16 @@ A systematic code gets free distance w+1 and no failing 4-cycle. Its sets are
 
 For a packet link give --deadline: the code then has the least residual loss that
 a few seconds of simulation find, and its weight is chosen too unless given.
+Describe the link by --p and --burst, or better by --trace, a record of its
+losses such as 'tricode tunnel --record' makes.
 
 For a noisy channel take --form regular, in which all n columns get a set, and
 --lift Z, which replaces each entry by a Z×Z circulant. The same flags and seed
-give the same code on any machine.`,
+give the same code on any machine, unless --time or Ctrl-C cuts the search short
+and leaves the best code so far.`,
 		Example: `  tricode design -o code.json
   tricode design --rate 3/4 --deadline 31 --p 0.05 -o link.json
+  tricode design --rate 2/3 --deadline 1023 --trace wifi.trace -o wifi.json
   tricode design --rate 1/2 --weight 5 --field 2 --family dts -o binary.json
   tricode design --rate 1/2 --weight 3 --field 2 --form regular --lift 512 -o radio.json`,
 		Args: arguments(0, 0),
@@ -76,11 +81,15 @@ give the same code on any machine.`,
 	output := flags.StringP("output", "o", "", "code file to write")
 	field, seed, asJSON := fieldFlags(cmd, "256"), seedFlag(cmd), jsonFlag(cmd)
 	useThreads, link := coresFlag(cmd), linkFlags(cmd)
+	limit := timeFlag(cmd, 0, "stop after this time, with the best code so far")
 	cmd.MarkFlagsMutuallyExclusive("rate", "n")
 	cmd.MarkFlagsMutuallyExclusive("rate", "k")
 
 	cmd.RunE = func(_ *cobra.Command, _ []string) (err error) {
 		useThreads()
+		ctx, cancel := withTime(cmd, *limit)
+		defer cancel()
+		cmd.SetContext(ctx)
 		job.set = designFlags{
 			n: flags.Changed("n"), k: flags.Changed("k"), rate: flags.Changed("rate"), weight: flags.Changed("weight"),
 			field: flags.Changed("field"), family: flags.Changed("family"), form: flags.Changed("form"),
@@ -95,15 +104,18 @@ give the same code on any machine.`,
 		var status statusLine
 		req.Seed, req.Progress = *seed, status.show
 		var result designed
-		if link.Deadline > 0 || flags.Changed("p") || flags.Changed("burst") {
-			result, err = job.leastLoss(*link)
+		if link.given(cmd) {
+			result, err = job.leastLoss(link)
 		} else {
 			result, err = job.leastMemory()
 		}
 		status.clear()
-		if errors.Is(err, design.ErrUnmet) {
+		switch {
+		case errors.Is(err, design.ErrUnmet):
 			return failure{err}
-		} else if err != nil {
+		case errors.Is(err, context.DeadlineExceeded):
+			return failure{errors.New("no code was found in the time given; raise --time")}
+		case err != nil:
 			return err
 		}
 		return job.deliver(result, *output, *name, *asJSON)
@@ -169,6 +181,8 @@ func (j *designJob) deliver(result designed, output, name string, asJSON bool) e
 	switch {
 	case err != nil:
 		return err
+	case errors.Is(j.cmd.Context().Err(), context.DeadlineExceeded):
+		notice(j.cmd, "the time is up; this is the best code so far")
 	case j.cmd.Context().Err() != nil:
 		notice(j.cmd, "interrupted; this is the best code so far")
 	case output == "":

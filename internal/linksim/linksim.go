@@ -127,7 +127,8 @@ func (l *Link) Play(ctx context.Context, trace *channel.Trace, first int64, dela
 }
 
 // LongestBurst returns the most consecutive packets whose loss is always
-// repaired by the deadline, wherever it starts, if no others are lost.
+// repaired by the deadline, wherever it starts, if no others are lost. With an
+// error, it returns the most that it has shown to be repaired.
 func (l *Link) LongestBurst(ctx context.Context) (int, error) {
 	// Losing a packet more never helps, so the answer can be bisected.
 	repaired, failed := 0, l.deadline+1
@@ -138,7 +139,7 @@ func (l *Link) LongestBurst(ctx context.Context) (int, error) {
 			from, at := (l.code.Memory()+1)*l.code.N()+start, -1
 			delays := make([]int32, l.code.K()+burst)
 			if err := l.Run(ctx, func() bool { at++; return at >= from && at < from+burst }, l.Span(), delays); err != nil {
-				return 0, err
+				return repaired, err
 			}
 			ok = !slices.Contains(delays, Missed)
 		}
