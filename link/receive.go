@@ -62,10 +62,8 @@ func (c *Conn) takeDatagram(now instant, m datagram.Message) bool {
 	switch {
 	case s == nil && !hasTicket:
 		s = c.accept(now, stranger, f.kind == kindHello || counter < earlyCounter, counter, m.Addr)
-	case s == nil:
-		s = c.takeAnswer(stranger, f.ticket)
-	case hasTicket && f.ticket != s.local.id.ticket():
-		s = nil
+	case hasTicket && (s == nil || f.ticket != s.local.id.ticket()):
+		s = c.takeAnswer(now, *opener, f.ticket, s)
 	}
 	if s == nil {
 		if hasTicket {
@@ -75,6 +73,9 @@ func (c *Conn) takeDatagram(now instant, m datagram.Message) bool {
 	}
 
 	// A hello without a ticket may be a replay, so it does not make its session the one to use.
+	if !s.seen.isFresh(int64(counter)) {
+		return false // The session has just taken over the memory of an earlier one.
+	}
 	newest := int64(counter) >= s.seen.end
 	if hasTicket || f.kind != kindHello {
 		c.establish(now, s, hasTicket, newest, m.Addr)
@@ -117,13 +118,23 @@ func (c *Conn) accept(now instant, remote sealer, atStart bool, counter uint64, 
 }
 
 // takeAnswer returns the session whose hello a peer has answered, or nil if none waits for that.
-func (c *Conn) takeAnswer(remote sealer, to ticket) *session {
+//
+// When hellos cross, the peer may have been given another session here, the
+// rival. Its ticket shows which one it has chosen.
+func (c *Conn) takeAnswer(now instant, remote sealer, to ticket, rival *session) *session {
 	s := c.table.byLocal[to]
-	if s == nil || s.bound {
+	if s == nil || s.bound || rival != nil && rival.confirmed {
 		return nil
 	}
+	if rival != nil {
+		c.removeSession(now, rival)
+	}
 	c.table.bind(s, remote)
-	s.expectAllSources()
+	if end, returning := c.table.ended[remote.id]; returning {
+		s.seen = seenUpTo(end)
+	} else {
+		s.expectAllSources()
+	}
 	return s
 }
 

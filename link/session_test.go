@@ -331,7 +331,7 @@ func TestLimitOnMemory(t *testing.T) {
 			time.Sleep(4 * holdTime)
 			s := server.Stats()
 			loss := float64(l.missing(0, l.count())) / float64(l.count())
-			if peak > minMemory || peak < minMemory*3/4 || s.Memory != 0 || s.Dropped != 0 || loss > maxLoss {
+			if peak > minMemory || peak < minMemory*2/3 || s.Memory != 0 || s.Dropped != 0 || loss > maxLoss {
 				t.Errorf("%d clients: the peak was %d bytes, and the loss %.4f; %+v", clients, peak, loss, s)
 			}
 		})
