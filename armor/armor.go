@@ -5,7 +5,8 @@
 // [packet.Sender] lanes, and frames each with a checksum. The stream describes
 // itself all along its length, and ends with the SHA-256 of the data. [Recover]
 // treats a damaged frame as a lost packet and finds the next, so bytes may be
-// changed, cut out or put in anywhere. Both work in constant memory.
+// changed, cut out, moved or put in anywhere. [RecoverCopies] puts several
+// damaged copies together. All work in bounded memory.
 package armor
 
 import (

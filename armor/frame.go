@@ -46,9 +46,10 @@ func headerCheck(raw []byte) uint16 { return uint16(crc32.Checksum(raw[:frameHea
 // had lost its place could take them for the outer ones.
 type mask []byte
 
-func newMask(stream uint32) mask {
-	m, state := make(mask, 0, maxBody+8), uint64(stream)
-	for len(m) < maxBody {
+// newMask returns a stream's mask for bodies of up to the given size.
+func newMask(stream uint32, size int) mask {
+	m, state := make(mask, 0, size+4), uint64(stream)
+	for len(m) < size {
 		state = state*6364136223846793005 + 1442695040888963407
 		m = binary.BigEndian.AppendUint32(m, uint32(state>>32))
 	}
@@ -74,35 +75,61 @@ func parseFrame(raw []byte) frame {
 	return frame{raw[5], raw[6], binary.BigEndian.Uint32(raw[7:]), raw[frameHeader : len(raw)-frameCheck]}
 }
 
+func versionOf(raw []byte) byte { return raw[len(magic)] }
+
+func newerError(version byte) error {
+	return fmt.Errorf("the stream has version %d, and this Tricode reads up to version %d; upgrade Tricode", version, frameVersion)
+}
+
+// A readError is a failure of the input, as opposed to one of its content.
+type readError struct{ error }
+
+func (e readError) Unwrap() error { return e.error }
+
+func newFrameReader(src io.Reader) *bufio.Reader { return bufio.NewReaderSize(src, 4*maxBody) }
+
 // scan calls visit with each intact frame of src, whose bytes it may change but
-// not keep. It returns how many bytes belonged to none.
+// not keep. It returns how many bytes belonged to none. The input must hold some
+// frame, and none of a newer version.
 func scan(ctx context.Context, src io.Reader, visit func(raw []byte) error) (skipped int64, err error) {
-	in, found := bufio.NewReaderSize(src, 4*maxBody), false
-	for ctx.Err() == nil {
+	found := false
+	skipped, err = scanFrames(ctx, newFrameReader(src), func(raw []byte, _ int64) error {
+		if versionOf(raw) > frameVersion {
+			return newerError(versionOf(raw))
+		}
+		found = true
+		return visit(raw)
+	})
+	if err == nil && !found {
+		return 0, ErrNotStream
+	}
+	return skipped, err
+}
+
+// scanFrames calls visit with each intact frame of any version, and its offset.
+// It returns how many bytes belonged to none.
+func scanFrames(ctx context.Context, in *bufio.Reader, visit func(raw []byte, offset int64) error) (skipped int64, err error) {
+	for offset := int64(0); ctx.Err() == nil; {
 		raw, err := peekFrame(in)
 		switch {
 		case errors.Is(err, io.EOF) && in.Buffered() < frameHeader:
-			if !found {
-				return 0, ErrNotStream
-			}
 			return skipped + int64(in.Buffered()), nil
 		case err != nil && !errors.Is(err, io.EOF):
-			return skipped, err
+			return skipped, readError{err}
 		case raw == nil:
 			rest, _ := in.Peek(in.Buffered())
 			next := bytes.Index(rest[1:], []byte(magic)) + 1
 			if next == 0 {
 				next = len(rest) - len(magic) + 1
 			}
-			raw, skipped = rest[:next], skipped+int64(next)
-		case raw[4] > frameVersion:
-			return skipped, fmt.Errorf("the stream has version %d, and this Tricode reads up to version %d; upgrade Tricode", raw[4], frameVersion)
+			raw = rest[:next]
+			skipped += int64(next)
 		default:
-			found = true
-			if err := visit(raw); err != nil {
+			if err := visit(raw, offset); err != nil {
 				return skipped, err
 			}
 		}
+		offset += int64(len(raw))
 		_, _ = in.Discard(len(raw)) // they are in the buffer
 	}
 	return skipped, ctx.Err()

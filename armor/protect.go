@@ -16,10 +16,10 @@ import (
 )
 
 const (
-	// chunksPerLane is how much data earns one more lane. Each lane multiplies
-	// the longest damage that can be repaired, and costs a tail: 4% of this
-	// much with the default code.
-	chunksPerLane = 160
+	// laneSize is the most data for one lane, until there are maxLanes. Each lane
+	// multiplies the longest damage that can be repaired, and costs a tail: 4% of
+	// this much with the default code.
+	laneSize = 160 * chunkSize
 	// descriptionShare is the stream's length per length of its descriptions.
 	descriptionShare = 200
 	// endCopies is how often the trailer is repeated, spread over the tail.
@@ -36,13 +36,13 @@ func Protect(ctx context.Context, dst io.Writer, src io.Reader, c *code.Code) er
 	if err != nil {
 		return err
 	}
-	in := bufio.NewReaderSize(src, maxLanes*chunksPerLane*chunkSize)
+	in := bufio.NewReaderSize(src, maxLanes*laneSize)
 	start, err := in.Peek(in.Size())
 	if err != nil && !errors.Is(err, io.EOF) {
 		return err
 	}
 	d.window = probe.Window()
-	d.lanes = max(1, min(len(start)/(chunksPerLane*chunkSize), maxHeld/d.window))
+	d.lanes = max(1, min((len(start)+laneSize-1)/laneSize, maxHeld/d.window))
 	w, err := newWriter(dst, d, start)
 	if err != nil {
 		return err
@@ -92,7 +92,7 @@ func newWriter(dst io.Writer, d description, start []byte) (*writer, error) {
 	id.Write(body)
 	id.Write(start)
 	w := &writer{out: bufio.NewWriterSize(dst, 1<<16), stream: binary.BigEndian.Uint32(id.Sum(nil)), description: body}
-	w.mask = newMask(w.stream)
+	w.mask = newMask(w.stream, maxBody)
 	for lane := range d.lanes {
 		sender, err := packet.NewSender(d.config(lane), func(wire []byte) error { return w.packet(lane, wire) })
 		if err != nil {
