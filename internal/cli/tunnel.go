@@ -132,7 +132,11 @@ on 127.0.0.1 unless other machines are meant to use the tunnel.` + tunnelHelp,
 			return err
 		}
 		// No local address is fixed, so that the client can move between networks.
-		conn, err := net.ListenUDP("udp", nil)
+		network := "udp"
+		if to.IP.To4() != nil {
+			network = "udp4"
+		}
+		conn, err := net.ListenUDP(network, nil)
 		if err != nil {
 			return failure{err}
 		}

@@ -1,0 +1,14 @@
+package main
+
+import (
+	"syscall"
+	"time"
+)
+
+// sleepUntil sleeps in the kernel. Go's own sleep is rounded to a millisecond, which would send payloads in clumps.
+func sleepUntil(t time.Time) {
+	for wait := time.Until(t); wait > 0; wait = time.Until(t) {
+		spec := syscall.NsecToTimespec(int64(wait))
+		_ = syscall.Nanosleep(&spec, nil) // After a signal, the loop sleeps again.
+	}
+}
