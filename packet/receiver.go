@@ -62,7 +62,7 @@ type Receiver struct {
 	end       int64 // one past the newest source that is known to exist
 	formerEnd int64 // the end of the run before, if this one began behind it
 	countFrom int64 // the oldest source whose loss is counted
-	absent    int   // the sources in the window whose bodies it does not hold
+	held      int64 // how many sources from there on the window holds
 
 	store   store  // a ring, indexed by slotOf
 	have    []bool // whether each slot holds its source
@@ -131,7 +131,15 @@ func (r *Receiver) route(h *header, body []byte) error {
 		r.start(h.seq)
 	}
 	seq := r.extend(h.seq)
-	// The packet that is due next is the usual case, and needs few checks.
+	// The source that is due next is the usual case, and needs few checks.
+	if seq == r.end && h.kind == kindSource && len(r.strays) == 0 && !r.history.has(seq) {
+		r.accepted++
+		r.stats.Received++
+		r.advance(seq + 1)
+		r.keep(seq, body)
+		r.handOver(seq, body, false)
+		return nil
+	}
 	if seq != r.end {
 		conflicts := h.kind == kindSource && r.conflicts(seq, body)
 		if conflicts || r.isFar(seq) {
@@ -184,7 +192,6 @@ func (r *Receiver) start(seq uint32) {
 	r.accepted = 0
 	r.end = int64(seq)
 	r.formerEnd = math.MinInt64
-	r.absent = r.window
 	r.countFrom = r.end
 	if missed := seq - r.first; missed <= uint32(r.window) {
 		r.countFrom -= int64(missed)
@@ -203,9 +210,8 @@ func (r *Receiver) advance(end int64) {
 		return
 	}
 	r.lateRun = 0
-	if have := &r.have[r.slotOf(r.oldest())]; end == r.end+1 && *have {
-		*have = false // the usual case, in which no loss and no equation leaves
-		r.absent++
+	if end == r.end+1 && (r.have[r.slotOf(r.oldest())] || r.oldest() < r.countFrom && r.system.Pending() == 0) {
+		r.release(r.oldest()) // the usual case, in which no loss and no equation leaves
 	} else {
 		r.expire(end - int64(r.window))
 	}
@@ -217,10 +223,7 @@ func (r *Receiver) expire(before int64) {
 	run := r.oldest() // the start of the current run of losses
 	remembered := min(before, r.end+maxDisorder+1)
 	for seq := run; seq < remembered; seq++ {
-		if have := &r.have[r.slotOf(seq)]; *have {
-			*have = false
-			r.absent++
-		}
+		r.release(seq)
 		if r.history.has(seq) {
 			r.lose(run, seq)
 			run = seq + 1
@@ -228,6 +231,15 @@ func (r *Receiver) expire(before int64) {
 	}
 	r.lose(run, before)
 	r.system.Expire(before)
+}
+
+// release empties the slot of a source.
+func (r *Receiver) release(seq int64) {
+	have := &r.have[r.slotOf(seq)]
+	if *have && seq >= r.countFrom {
+		r.held--
+	}
+	*have = false
 }
 
 func (r *Receiver) lose(from, to int64) {
@@ -254,8 +266,8 @@ func (r *Receiver) takeSource(seq int64, body []byte) {
 		return
 	}
 	r.stats.Received++
-	r.handOver(seq, body, false)
 	r.keep(seq, body)
+	r.handOver(seq, body, false)
 	if awaited {
 		r.substitute(seq)
 	}
@@ -285,7 +297,9 @@ func (r *Receiver) keep(seq int64, body []byte) {
 	slot := r.slotOf(seq)
 	kernel.Copy(r.store.resize(slot, len(body)), body)
 	r.have[slot] = true
-	r.absent--
+	if seq >= r.countFrom {
+		r.held++
+	}
 }
 
 // substitute tells the equations of a source that the window has just taken in.
@@ -312,8 +326,8 @@ func payloadOf(body []byte) []byte { return body[lengthSize:len(body):len(body)]
 // takeRepair peels the known sources off a repair packet, and adds what is left to the system.
 func (r *Receiver) takeRepair(next int64, h *header, body []byte) error {
 	r.advance(next)
-	if r.absent == 0 && next-int64(h.depth) >= r.oldest() {
-		return nil
+	if from := max(r.countFrom, r.oldest()); r.held == r.end-from && next-int64(h.depth) >= from {
+		return nil // Nothing that it covers is missing.
 	}
 	taps, blockEnd := h.reach(r.rows[h.row]), next+int64(h.padding)
 	if len(taps) > 0 && blockEnd-int64(taps[0].back) < r.oldest() {

@@ -183,5 +183,5 @@ func (r *Receiver) restart(seq uint32) {
 func (r *Receiver) forgetBodies() {
 	clear(r.have)
 	r.system.Expire(r.end)
-	r.absent = r.window
+	r.held = 0
 }
