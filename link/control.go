@@ -27,9 +27,8 @@ const (
 	minHold = 5 * time.Second
 	maxHold = 40 * time.Second
 
-	// A link is clean once cleanSample datagrams show less than cleanLoss. A lone payload then needs no copy.
-	cleanSample = 500
-	cleanLoss   = 0.002
+	// A link is clean once cleanRun datagrams in a row have arrived. A lone payload then needs no copy.
+	cleanRun = 500
 )
 
 // A controller chooses the rung of the ladder for one peer, from that peer's reports.
@@ -48,6 +47,7 @@ type controller struct {
 	neededAt  instant
 
 	last        report
+	lossAt      uint64 // the position of the last report that showed a loss
 	lastTime    instant
 	lastSources uint64
 	pace        float64 // the sources sent within one delay
@@ -79,7 +79,7 @@ func newController(config *Config) *controller {
 
 // usesTimer reports whether sparse traffic is to get repair packets beyond the code's.
 func (c *controller) usesTimer() bool {
-	clean := c.recent.count >= cleanSample && c.recent.loss() < cleanLoss
+	clean := c.last.position-c.lossAt >= cleanRun
 	overloaded := c.rung == 0 && c.lastTime < c.cappedUntil
 	return !clean && !overloaded
 }
@@ -97,6 +97,9 @@ func (c *controller) update(now instant, r report, sources, counter uint64) {
 	straddles := c.last.position < c.changedAt
 	if now > c.lastTime {
 		c.pace = float64(sources-c.lastSources) * float64(c.delay) / float64(now-c.lastTime)
+	}
+	if s.lost > 0 {
+		c.lossAt = r.position
 	}
 	c.last = r
 	c.lastTime = now

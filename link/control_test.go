@@ -41,6 +41,25 @@ func TestAutoRateFollowsTheLoss(t *testing.T) {
 	})
 }
 
+// On a clean link a lone payload goes without a copy, but only until the first loss is known.
+func TestSparseTrafficOnACleanLink(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		p := newPair(t, Config{})
+		defer p.stop()
+		p.stream(p.alice, bob, 5, 100*time.Second)
+		if got := p.measure(5, 100*time.Second); got.overhead > 1.1 {
+			t.Errorf("on the clean link: %+v", got)
+		}
+		p.setLoss(1)
+		p.stream(p.alice, bob, 5, 200*time.Millisecond)
+		p.setLoss(0)
+		p.stream(p.alice, bob, 5, time.Second)
+		if got := p.measure(5, 2*time.Second); got.overhead < 2 {
+			t.Errorf("a second after a loss: %+v", got)
+		}
+	})
+}
+
 func TestBurstsGetMoreRedundancy(t *testing.T) {
 	skipIfShort(t)
 	var results []phase

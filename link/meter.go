@@ -24,12 +24,14 @@ type meter struct {
 
 	started  bool
 	total    report // its position is the next counter to judge
-	lastLost bool
 	lag      int64
 	sweptEnd int64 // the end of the replay window at the last sweep
 
 	reported     uint64 // the position of the last report
 	reportedTime instant
+	// arrivedInARow counts up to the last datagram judged. A loss that ends a clean run is urgent news.
+	arrivedInARow int
+	urgent        bool
 }
 
 // note is told of a fresh datagram, before the replay window is.
@@ -53,14 +55,17 @@ func (m *meter) judge(end int64) {
 	s := m.session
 	for counter := max(int64(m.total.position), end-maxGap); counter < end; counter++ {
 		lost := !s.seen.has(counter)
-		newBurst := lost && !m.lastLost
+		newBurst := lost && (m.arrivedInARow > 0 || m.total.lost == 0)
 		if lost {
 			m.total.lost++
+			m.urgent = m.urgent || m.arrivedInARow >= cleanRun
+			m.arrivedInARow = 0
+		} else {
+			m.arrivedInARow++
 		}
 		if newBurst {
 			m.total.bursts++
 		}
-		m.lastLost = lost
 		m.total.position = uint64(counter + 1)
 		s.conn.observe(s, lost, newBurst)
 	}
@@ -78,9 +83,11 @@ func (m *meter) sweep() {
 // takeReport returns a report if one is due.
 func (m *meter) takeReport(now instant) (report, bool) {
 	age := now - m.reportedTime
-	if age < reportTimeout && (age < reportInterval || m.total.position-m.reported < reportDatagrams) {
+	enough := m.urgent || m.total.position-m.reported >= reportDatagrams
+	if age < reportTimeout && (age < reportInterval || !enough) {
 		return report{}, false
 	}
+	m.urgent = false
 	m.reported = m.total.position
 	m.reportedTime = now
 	return m.total, true
