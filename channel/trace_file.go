@@ -53,7 +53,7 @@ func readTraceBytes(r io.Reader) (*Trace, error) {
 func parseTraceText(text []byte) (*Trace, error) {
 	isSeparator := func(c rune) bool { return unicode.IsSpace(c) || strings.ContainsRune(`,;|[]"'`, c) }
 	var entries []byte
-	number := 0
+	number, titles := 0, 0
 	for line := range bytes.Lines(text) {
 		number++
 		for field := range bytes.FieldsFuncSeq(line, isSeparator) {
@@ -62,13 +62,22 @@ func parseTraceText(text []byte) (*Trace, error) {
 			if ok {
 				continue
 			}
-			if first, _ := utf8.DecodeRune(field); len(entries) == 0 && unicode.IsLetter(first) {
-				break // The line is a title.
+			if len(entries) == 0 && isTitle(line, field, titles) {
+				titles++
+				break
 			}
 			return nil, fmt.Errorf("line %d: %.20q is no entry of a trace, which has only 1 for a lost packet and 0 for one that arrived", number, field)
 		}
 	}
 	return newTrace(entries)
+}
+
+// isTitle reports whether a line before the first entry is a title, given its first
+// field and the titles so far. A first entry that is damaged or missing must not pass for one.
+func isTitle(line, field []byte, titles int) bool {
+	first, _ := utf8.DecodeRune(field)
+	missing := slices.Contains([]string{"nan", "na", "n/a", "null", "none", "inf", "infinity"}, strings.ToLower(string(field)))
+	return unicode.IsLetter(first) && !missing && (titles == 0 || !bytes.ContainsAny(line, "01"))
 }
 
 // appendEntries appends the entries of one field of text, and reports whether it

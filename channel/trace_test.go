@@ -40,6 +40,8 @@ func TestReadTrace(t *testing.T) {
 		"\x00\x01\x00\x00\x02":      "byte 5 is 2",
 		"seq,lost\n0,0\n1,0\n2,1\n": `line 4: "2"`,
 		"0\n1\nmaybe\n":             `line 3: "maybe"`,
+		"lost\nNaN\n1\n":            `line 2: "NaN"`,
+		"lost\nabout 0\n1\n":        `line 2: "about"`,
 		"0\n0.5\n":                  `line 2: "0.5"`,
 	} {
 		if _, err := channel.ReadTrace(strings.NewReader(text)); err == nil || !strings.Contains(err.Error(), want) {
