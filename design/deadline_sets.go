@@ -80,11 +80,12 @@ func (r *race) drawSet(col, weight, shorten int) []int {
 	}
 	var set []int
 	for try := 0; try < tries && (try == 0 || r.ctx.Err() == nil); try++ {
-		if r.isLong() {
+		switch {
+		case r.isLong():
 			set = r.spreadMarks(weight, rows)
-		} else if try < tries/2 {
+		case try < tries/2:
 			set = r.scatterMarks(weight, rows)
-		} else {
+		default:
 			set = r.scatterMarks(weight, r.reach[col])
 		}
 		if kind, _ := (dts.Family{set}).Check(); kind == dts.Strict {

@@ -16,7 +16,7 @@ import (
 const (
 	// inboxSize is the most payloads that wait to be read.
 	inboxSize = 2048
-	// socketBuffer is the size asked for the buffers of a UDP socket. The system may grant less.
+	// socketBuffer is the size asked for the receive buffer of a UDP socket. The system may grant less.
 	socketBuffer = 4 << 20
 	// linger is how long Close waits for payloads that have not gone out yet.
 	linger = 500 * time.Millisecond
@@ -76,7 +76,7 @@ func New(conn net.PacketConn, config Config) (*Conn, error) {
 		return nil, err
 	}
 	_ = conn.SetDeadline(time.Time{}) // A connection without deadlines has none to clear.
-	enlargeBuffers(conn)
+	enlargeBuffer(conn)
 	c := &Conn{
 		config:        config,
 		under:         conn,
@@ -99,12 +99,15 @@ func New(conn net.PacketConn, config Config) (*Conn, error) {
 	}
 	c.goroutines.Go(c.outbox.run)
 	c.goroutines.Go(c.keepHouse)
-	c.goroutines.Go(func() { c.end(c.socket.Receive(nil, c.takeBatch)) })
+	c.goroutines.Go(func() {
+		// If the connection has failed, that is the error to report, not one of closing it.
+		_ = c.end(c.socket.Receive(nil, c.takeBatch))
+	})
 	return c, nil
 }
 
-// enlargeBuffers lets a UDP socket hold a burst of datagrams. If it cannot, the burst is one more loss.
-func enlargeBuffers(conn net.PacketConn) {
+// enlargeBuffer lets a UDP socket hold a burst of datagrams. If it cannot, the burst is one more loss.
+func enlargeBuffer(conn net.PacketConn) {
 	if udp, ok := conn.(*net.UDPConn); ok {
 		_ = udp.SetReadBuffer(socketBuffer)
 	}

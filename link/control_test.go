@@ -147,14 +147,7 @@ func TestChangeOfRateLosesNothing(t *testing.T) {
 		p := newPair(t, threeQuarters)
 		defer p.stop()
 		p.connect()
-		count := 0
-		p.setFate(func(flight) []time.Duration {
-			count++
-			if count%8 == 0 {
-				return nil
-			}
-			return arrives
-		})
+		p.dropWhere(func(count int) bool { return count%8 == 0 })
 		for i := range 400 {
 			p.alice.mu.Lock()
 			p.alice.fixed = &ladder[i*4%len(ladder)]

@@ -75,6 +75,18 @@ func (n *network) setLoss(p float64) {
 	})
 }
 
+// dropWhere makes the network lose the datagrams for which lost holds. They are counted from 1.
+func (n *network) dropWhere(lost func(count int) bool) {
+	count := 0
+	n.setFate(func(flight) []time.Duration {
+		count++
+		if lost(count) {
+			return nil
+		}
+		return arrives
+	})
+}
+
 func (n *network) sentBy(h host) int {
 	n.mu.Lock()
 	defer n.mu.Unlock()

@@ -63,14 +63,7 @@ func TestEndOfATrainIsProtected(t *testing.T) {
 		p := newPair(t, threeQuarters)
 		defer p.stop()
 		p.connect()
-		count := 0
-		p.setFate(func(flight) []time.Duration {
-			count++
-			if count == 10 || count == 11 {
-				return nil
-			}
-			return arrives
-		})
+		p.dropWhere(func(count int) bool { return count == 10 || count == 11 })
 		for range 9 {
 			p.send(p.alice, bob, 1000)
 		}

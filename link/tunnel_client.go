@@ -23,7 +23,7 @@ func Forward(ctx context.Context, link *Conn, local net.PacketConn, server net.A
 	ctx, cancel := context.WithCancel(ctx)
 	defer cancel()
 	context.AfterFunc(ctx, func() { _ = local.Close() }) // It holds nothing unsent.
-	enlargeBuffers(local)
+	enlargeBuffer(local)
 	c := &client{
 		tunnel:    newTunnel(link),
 		local:     datagram.NewSocket(local),

@@ -91,7 +91,7 @@ func (s *server) flowOf(now instant, id flowID) *flow {
 		s.link.drop(1, flowLimit, "refused a flow: %v", err)
 		return nil
 	}
-	enlargeBuffers(conn)
+	enlargeBuffer(conn)
 	f := &flow{id: id, socket: datagram.NewSocket(conn)}
 	// Closing waits for the reader, which may be waiting for the lock that the caller holds.
 	f.close = func() { s.readers.Go(func() { _ = conn.Close() }) }

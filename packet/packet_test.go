@@ -308,7 +308,7 @@ func FuzzReceive(f *testing.F) {
 	f.Fuzz(func(t *testing.T, script []byte) {
 		seen := map[string]bool{}
 		r := naive.Must(NewReceiver(Config{Window: 24 * (len(script) % 2)}, func(p Packet) {
-			delivery := fmt.Sprint(p.Seq, p.Payload)
+			delivery := fmt.Sprintf("%d %x", p.Seq, p.Payload)
 			if seen[delivery] {
 				t.Fatalf("packet %d was delivered twice", p.Seq)
 			}

@@ -38,17 +38,21 @@ type relay struct {
 	workers     sync.WaitGroup
 }
 
+// seeds gives each direction of each relay its own losses.
+var seeds atomic.Uint64
+
 func newRelay(server netip.AddrPort, loss float64, delay time.Duration) *relay {
 	r := &relay{front: listen(), back: listen(), delay: delay}
 	r.setLoss(loss)
+	seed := seeds.Add(2)
 	r.workers.Go(func() {
-		r.carry(r.front, r.back, &r.up, 1, func(from netip.AddrPort) netip.AddrPort {
+		r.carry(r.front, r.back, &r.up, seed, func(from netip.AddrPort) netip.AddrPort {
 			r.client.Store(&from)
 			return server
 		})
 	})
 	r.workers.Go(func() {
-		r.carry(r.back, r.front, &r.down, 2, func(netip.AddrPort) netip.AddrPort { return *r.client.Load() })
+		r.carry(r.back, r.front, &r.down, seed+1, func(netip.AddrPort) netip.AddrPort { return *r.client.Load() })
 	})
 	return r
 }

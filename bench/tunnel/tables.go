@@ -2,6 +2,8 @@ package main
 
 import (
 	"fmt"
+	"sync"
+	"sync/atomic"
 	"time"
 )
 
@@ -44,28 +46,34 @@ func steadyRow(p product, perSecond int, length time.Duration) {
 // tunnels run side by side, to count enough of them in reasonable time.
 func loneTable() {
 	const tunnels, perSecond, length, delay = 12, 25, 35 * time.Second, 20 * time.Millisecond
-	type counts struct{ sent, up, down, late int64 }
-	fmt.Println("| Tunnel | Payloads | Datagrams a payload | And back | Over 20 ms, or lost |\n|---|---|---|---|---|")
+	fmt.Println("| Tunnel | Payloads | Datagrams a payload | And back | Lost | Lost, or over 20 ms |\n|---|---|---|---|---|---|")
 	for _, p := range []product{tricode("3/4"), tricode("auto")} {
-		results := make(chan counts)
-		for range tunnels {
+		var sent, up, down, missing, late atomic.Int64
+		var runs []func()
+		for i := range tunnels {
 			t := newTraffic()
 			r := newRig(p, addressOf(t.target), 0.05, 0)
-			go func() {
-				sent := t.send(r.entry, perSecond, length)
+			runs = append(runs, func() {
+				time.Sleep(time.Duration(i) * time.Second / (perSecond * tunnels))
+				all := t.send(r.entry, perSecond, length)
 				settle()
 				r.close()
 				t.close()
-				results <- counts{sent: int64(sent.size()), up: r.up.Load(), down: r.down.Load(), late: int64(t.slowerThan(delay, sent))}
-			}()
+				sent.Add(int64(all.size()))
+				up.Add(r.up.Load())
+				down.Add(r.down.Load())
+				missing.Add(int64(t.slowerThan(lost, all)))
+				late.Add(int64(t.slowerThan(delay, all)))
+			})
 		}
-		var total counts
-		for range tunnels {
-			c := <-results
-			total = counts{sent: total.sent + c.sent, up: total.up + c.up, down: total.down + c.down, late: total.late + c.late}
+		var running sync.WaitGroup
+		for _, run := range runs {
+			running.Go(run)
 		}
-		share := func(count int64) float64 { return float64(count) / float64(total.sent) }
-		fmt.Printf("| %s | %d | %.3f | %.3f | %.2f%% |\n", p.name, total.sent, share(total.up), share(total.down), 100*share(total.late))
+		running.Wait()
+		share := func(count *atomic.Int64) float64 { return float64(count.Load()) / float64(sent.Load()) }
+		fmt.Printf("| %s | %d | %.3f | %.3f | %.2f%% | %.2f%% |\n",
+			p.name, sent.Load(), share(&up), share(&down), 100*share(&missing), 100*share(&late))
 	}
 }
 
