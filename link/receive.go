@@ -61,7 +61,7 @@ func (c *Conn) takeDatagram(now instant, m datagram.Message) bool {
 	hasTicket := f.ticket != ticket{}
 	switch {
 	case s == nil && !hasTicket:
-		s = c.accept(now, stranger, f.kind == kindHello || counter < earlyCounter, counter, m.Addr)
+		s = c.accept(now, stranger, f.kind, counter, m.Addr)
 	case hasTicket && (s == nil || f.ticket != s.local.id.ticket()):
 		s = c.takeAnswer(now, *opener, f.ticket, s)
 	}
@@ -72,11 +72,11 @@ func (c *Conn) takeDatagram(now instant, m datagram.Message) bool {
 		return false
 	}
 
-	// A hello without a ticket may be a replay, so it does not make its session the one to use.
 	if !s.seen.isFresh(int64(counter)) {
 		return false // The session has just taken over the memory of an earlier one.
 	}
 	newest := int64(counter) >= s.seen.end
+	// A hello without a ticket may be a replay, so it does not make its session the one to use.
 	if hasTicket || f.kind != kindHello {
 		c.establish(now, s, hasTicket, newest, m.Addr)
 	} else if newest && !s.open {
@@ -92,7 +92,7 @@ func (c *Conn) isOwn(id senderID) bool {
 }
 
 // accept returns a session for a peer that has not heard from this end, or nil.
-func (c *Conn) accept(now instant, remote sealer, atStart bool, counter uint64, from datagram.Address) *session {
+func (c *Conn) accept(now instant, remote sealer, first kind, counter uint64, from datagram.Address) *session {
 	end, returning := c.table.ended[remote.id]
 	if int64(counter) < end {
 		return nil
@@ -111,7 +111,7 @@ func (c *Conn) accept(now instant, remote sealer, atStart bool, counter uint64, 
 	}
 	if returning {
 		s.seen = seenUpTo(end)
-	} else if atStart {
+	} else if first == kindHello || counter < earlyCounter {
 		s.expectAllSources()
 	}
 	return s
@@ -150,9 +150,6 @@ func (c *Conn) establish(now instant, s *session, hasTicket, newest bool, from d
 	if hasTicket && !s.confirmed {
 		s.confirmed = true
 		c.notify("connected to %v", from)
-	}
-	if !hasTicket {
-		s.ticketless = true
 	}
 	if newest && from.Key != s.addr.Key {
 		c.notify("%v has moved to %v", s.addr, from)

@@ -51,8 +51,6 @@ type session struct {
 	bound     bool // whether remote is known
 	confirmed bool // whether the peer has shown our ticket
 	retired   bool // whether the session only waits for its last datagrams
-	// ticketless is set once a payload has gone either way without a ticket.
-	ticketless bool
 
 	born, lastSent, lastHeard instant
 	timer                     *time.Timer
@@ -192,7 +190,6 @@ func (s *session) sayHello(now instant) {
 // start sends the payloads that have waited, and lets later ones go at once.
 func (s *session) start(now instant) {
 	s.open = true
-	s.ticketless = s.ticketless || !s.bound
 	for _, payload := range s.waiting {
 		s.encode(now, payload.body.data)
 		s.conn.memory.free(payload.body)

@@ -11,7 +11,7 @@ import (
 const (
 	// maxNames is the most addresses under which a session is listed.
 	maxNames = 4
-	// maxEnded is the most sessions of one-way links that are remembered after their end.
+	// maxEnded is the most sessions that are remembered after their end.
 	maxEnded = 1 << 15
 	// minIdle is how long a session must have been idle to make way for a new one.
 	minIdle = 10 * time.Second
@@ -24,8 +24,8 @@ type table struct {
 	byAddr   map[datagram.Key]*session // the session to send with
 	serial   uint64
 
-	// ended holds, for senders whose payloads had no ticket, the first counter
-	// that is not a replay. endedOrder lists them, oldest first.
+	// ended holds, for both ends of sessions that are over, the first counter that is
+	// not a replay. That guards payloads without a ticket. endedOrder lists them, oldest first.
 	ended      map[senderID]int64
 	endedOrder []senderID
 }
@@ -94,7 +94,7 @@ func (t *table) remove(s *session) {
 	for _, name := range s.names {
 		t.unlist(s, name)
 	}
-	if s.ticketless {
+	if s.open {
 		// Our own datagrams could be sent back to us, so they are remembered too.
 		t.rememberEnd(s.local.id, math.MaxInt64)
 		if s.bound {

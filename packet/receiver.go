@@ -210,8 +210,10 @@ func (r *Receiver) advance(end int64) {
 		return
 	}
 	r.lateRun = 0
-	if end == r.end+1 && (r.have[r.slotOf(r.oldest())] || r.oldest() < r.countFrom && r.system.Pending() == 0) {
-		r.release(r.oldest()) // the usual case, in which no loss and no equation leaves
+	oldest := r.oldest()
+	settled := r.have[r.slotOf(oldest)] || oldest < r.countFrom && r.system.Pending() == 0
+	if end == r.end+1 && settled {
+		r.release(oldest) // the usual case, in which no loss and no equation leaves
 	} else {
 		r.expire(end - int64(r.window))
 	}

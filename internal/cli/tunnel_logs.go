@@ -23,7 +23,7 @@ type tunnelLogs struct {
 
 func (o *tunnelOptions) openLogs(cmd *cobra.Command) (*tunnelLogs, error) {
 	for _, pair := range [][2]string{{o.stats, o.record}, {o.stats, o.key}, {o.record, o.key}} {
-		if isSameFile(pair[0], pair[1]) {
+		if namesOneFile(pair[0], pair[1]) {
 			return nil, fmt.Errorf("%s is given for two of --key, --stats and --record; each needs its own file", pair[0])
 		}
 	}
@@ -40,7 +40,8 @@ func (o *tunnelOptions) openLogs(cmd *cobra.Command) (*tunnelLogs, error) {
 	return logs, nil
 }
 
-func isSameFile(a, b string) bool {
+// namesOneFile reports whether two paths lead to one file, which need not exist yet.
+func namesOneFile(a, b string) bool {
 	first, errFirst := os.Stat(a)
 	second, errSecond := os.Stat(b)
 	if errFirst != nil || errSecond != nil {
