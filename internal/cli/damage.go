@@ -29,7 +29,7 @@ func damageCommand() *cobra.Command {
 		if err := cmp.Or(link.Validate(), files.refuseTerminal()); err != nil {
 			return err
 		}
-		return files.runPromptly(cmd, func(w io.Writer, r io.Reader) error {
+		return files.runUnlessStuck(cmd, func(w io.Writer, r io.Reader) error {
 			packets, dropped, err := armor.Damage(cmd.Context(), w, r, link.Start(channel.NewSource(*seed, 0)))
 			if err == nil {
 				notice(cmd, fmt.Sprintf("dropped %d of %d packets", dropped, packets))

@@ -42,7 +42,7 @@ makes the stream about 1.4 times as long as the data.`,
 		if err := files.refuseTerminal(); err != nil {
 			return err
 		}
-		return files.runPromptly(cmd, func(w io.Writer, r io.Reader) error { return armor.Protect(cmd.Context(), w, r, c) })
+		return files.runUnlessStuck(cmd, func(w io.Writer, r io.Reader) error { return armor.Protect(cmd.Context(), w, r, c) })
 	}
 	return cmd
 }

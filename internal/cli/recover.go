@@ -36,7 +36,7 @@ stops at the first gap. --partial writes everything, with zeros in the gaps.`,
 	output := cmd.Flags().StringP("output", "o", standard, "file to write the data to")
 	partial := cmd.Flags().Bool("partial", false, "keep what could be recovered, with zeros for the rest")
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
-		return promptly(cmd, *output, func() error {
+		return unlessStuck(cmd, *output, func() error {
 			copies, err := openCopies(cmd, *inputs)
 			defer copies.close()
 			if err != nil {

@@ -11,10 +11,10 @@ import (
 // stuckAfter is how long an interrupted job may take to stop by itself.
 const stuckAfter = time.Second
 
-// promptly runs a job that writes to output, and does not wait for it if it is
+// unlessStuck runs a job that writes to output, and does not wait for it if it is
 // stuck after an interrupt, in writing to a pipe that
 // nobody reads. A job that writes a file is given longer, to put that in order.
-func promptly(cmd *cobra.Command, output string, job func() error) error {
+func unlessStuck(cmd *cobra.Command, output string, job func() error) error {
 	done := make(chan error, 1)
 	go func() { done <- job() }()
 	select {
@@ -34,7 +34,7 @@ func promptly(cmd *cobra.Command, output string, job func() error) error {
 	}
 }
 
-// runPromptly is [filter.run] under [promptly].
-func (f *filter) runPromptly(cmd *cobra.Command, convert func(io.Writer, io.Reader) error) error {
-	return promptly(cmd, f.output, func() error { return f.run(cmd, convert) })
+// runUnlessStuck is [filter.run] under [unlessStuck].
+func (f *filter) runUnlessStuck(cmd *cobra.Command, convert func(io.Writer, io.Reader) error) error {
+	return unlessStuck(cmd, f.output, func() error { return f.run(cmd, convert) })
 }
