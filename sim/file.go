@@ -24,11 +24,14 @@ var fileHeader = jsonfile.Header{Format: "tricode-result", Version: 1}
 // are there for other programs; reading takes only the counts.
 type file[P framePoint | packetPoint | eitherPoint] struct {
 	jsonfile.Header
-	Result
+	resultFields
 	MissingShards string          `json:"missing_shards,omitempty"`
 	FilePoints    []P             `json:"points"`
 	CodeFile      json.RawMessage `json:"code_file,omitempty"`
 }
+
+// resultFields is a Result without its methods, which would otherwise stand for the whole file.
+type resultFields Result
 
 type filePoint struct {
 	EbN0    *float64 `json:"ebn0,omitempty"`
@@ -83,6 +86,26 @@ type packetCounts struct {
 	ReedSolomon  *channel.Block `json:"reed_solomon"`
 }
 
+// MarshalJSON returns the result file, as [Marshal] does.
+func (r Result) MarshalJSON() ([]byte, error) {
+	if err := r.check(len(r.Points)); err != nil {
+		return nil, fmt.Errorf("not the result of a simulation: %w", err)
+	}
+	return Marshal(&r)
+}
+
+// UnmarshalJSON reads a result file, as [Unmarshal] does.
+func (r *Result) UnmarshalJSON(data []byte) error {
+	if jsonfile.IsNull(data) {
+		return nil
+	}
+	stored, err := Unmarshal(data)
+	if err == nil {
+		*r = *stored
+	}
+	return err
+}
+
 // Marshal returns the result file of r.
 func Marshal(r *Result) ([]byte, error) {
 	if r.Settings.Channel != Packet {
@@ -103,7 +126,7 @@ func Marshal(r *Result) ([]byte, error) {
 }
 
 func marshal[P framePoint | packetPoint](r *Result, convert func(filePoint, Point) P) (data []byte, err error) {
-	out := file[P]{Header: fileHeader, Result: *r, MissingShards: ranges.Format(r.Missing())}
+	out := file[P]{Header: fileHeader, resultFields: resultFields(*r), MissingShards: ranges.Format(r.Missing())}
 	for _, p := range r.Points {
 		common := filePoint{P: &p.Level, Seconds: p.Seconds, Done: p.Done}
 		if r.Settings.Channel == channel.AWGN {
@@ -129,7 +152,7 @@ func Unmarshal(data []byte) (*Result, error) {
 	if err := jsonfile.Decode(data, fileHeader, &in); err != nil {
 		return nil, err
 	}
-	r := &in.Result
+	r := (*Result)(&in.resultFields)
 	if err := cmp.Or(r.Settings.check(), r.check(len(in.FilePoints))); err != nil {
 		return nil, err
 	}

@@ -77,6 +77,10 @@ func (r *Result) addBuilds(other *Result) {
 	r.Tricode, r.Kernels = union(r.Tricode, other.Tricode), union(r.Kernels, other.Kernels)
 }
 
+// SameRun returns nil if two results are of one run, perhaps in other shards or
+// with other limits, and otherwise an error that names each difference.
+func (r *Result) SameRun(other *Result) error { return differences(r, other) }
+
 // differences returns an error that names each way in which two results are not of one run.
 func differences(a, b *Result) error {
 	if a.Code.SHA256 != b.Code.SHA256 {

@@ -125,10 +125,23 @@ func plusOne(places []int) []int {
 	return counted
 }
 
-// run copies the input to the output through convert. If that fails after some
-// frames, a file gets those; before the first, it stays as it was.
-func (d *dataCommand) run(convert func(context.Context, io.Writer, io.Reader) (codec.Summary, error)) (summary codec.Summary, err error) {
-	err = openInput(d.files.input, func(in *os.File) error {
+// A conversion is one of a codec's methods on files.
+type conversion func(context.Context, io.Writer, io.Reader) (codec.Summary, error)
+
+// run copies the input to the output through convert.
+func (d *dataCommand) run(convert conversion) (codec.Summary, error) {
+	summary, err := within(d.cmd.Context(), patienceFor(d.files.output), func() (codec.Summary, error) { return d.copy(convert) })
+	if summary.Clipped > 0.5 {
+		notice(d.cmd, fmt.Sprintf("%.0f%% of the LLRs are clipped at ±%g; a larger --llr-step keeps more of them",
+			100*summary.Clipped, math.MaxInt8*cmp.Or(d.file.Step, codec.DefaultStep)))
+	}
+	return summary, err
+}
+
+// copy does the work of run. If it fails after some frames, a file gets those;
+// before the first, or if it is the input, it stays as it was.
+func (d *dataCommand) copy(convert conversion) (summary codec.Summary, err error) {
+	err = openInput(d.cmd, d.files.input, func(in *os.File) error {
 		if d.files.output == standard {
 			summary, err = convert(d.cmd.Context(), d.cmd.OutOrStdout(), in)
 			return err
@@ -149,10 +162,6 @@ func (d *dataCommand) run(convert func(context.Context, io.Writer, io.Reader) (c
 		notice(d.cmd, fmt.Sprintf("%s holds the %d %ss before the error", d.files.output, summary.Frames, d.unit()))
 		return err
 	})
-	if summary.Clipped > 0.5 {
-		notice(d.cmd, fmt.Sprintf("%.0f%% of the LLRs are clipped at ±%g; a larger --llr-step keeps more of them",
-			100*summary.Clipped, math.MaxInt8*cmp.Or(d.file.Step, codec.DefaultStep)))
-	}
 	return summary, err
 }
 

@@ -4,11 +4,14 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"io"
 	"time"
 
 	"github.com/spf13/cobra"
 
 	"github.com/tricode-fec/tricode/dts"
+	"github.com/tricode-fec/tricode/internal/job"
+	"github.com/tricode-fec/tricode/internal/ranges"
 )
 
 func init() { register("dts", dtsSearchCommand) }
@@ -72,40 +75,27 @@ the rest of --time if it was interrupted, and otherwise for another --time.`,
 			return err
 		}
 		if cluster.shards > 0 {
-			return cluster.run(cmd, args, o.output, func(shard int, path string) (bool, error) {
-				part, err := loadShard(cmd, path, o.job, shard)
-				return part != nil && part.Finished, err
-			})
+			return cluster.run(cmd, args, o.output, job.Search(o.job), nil)
 		}
-		earlier, err := o.takeOver(cmd)
-		if err != nil {
-			return err
-		}
-		return o.run(cmd, earlier)
+		return o.run(cmd)
 	}
 	return cmd
 }
 
-// takeOver returns the state to resume from, if any, and otherwise sees that no earlier search is lost.
-func (o *searchOptions) takeOver(cmd *cobra.Command) (*searchPart, error) {
-	if o.resume {
-		return loadShard(cmd, o.output, o.job, o.shard)
+func (o *searchOptions) run(cmd *cobra.Command) error {
+	r := &searchRun{cmd: cmd, file: job.NewFile(o.output, notifier(cmd)), began: time.Now()}
+	earlier, err := r.file.Begin(job.Search(o.job), o.shard, o.resume)
+	if err != nil {
+		return err
 	}
-	if isSearchFile(cmd, o.output) {
-		if file, err := loadSearch(cmd, o.output); err == nil {
-			return nil, setAside(cmd, o.output, file.finished())
-		}
+	limit := o.limit
+	opt := dts.SearchOptions{
+		Seed: o.job.Seed, Threads: o.threads, Scope: o.job.Target, Prove: o.job.Prove,
+		Shard: o.shard, Shards: o.job.Shards, Progress: r.progress,
 	}
-	return nil, nil
-}
-
-func (o *searchOptions) run(cmd *cobra.Command, earlier *searchPart) error {
-	job, limit := o.job, o.limit
-	r := &searchRun{cmd: cmd, output: o.output, began: time.Now()}
-	opt := dts.SearchOptions{Seed: job.Seed, Threads: o.threads, Scope: job.Target, Prove: job.Prove,
-		Shard: o.shard, Shards: job.Shards, Progress: r.progress}
 	if earlier != nil {
-		opt.Resume, r.used = &earlier.State, earlier.Seconds
+		part := earlier.Search.Parts[0]
+		opt.Resume, r.used = &part.State, part.Seconds
 		if limit > 0 {
 			limit = max(time.Nanosecond, limit-time.Duration(r.used*float64(time.Second)))
 		}
@@ -113,39 +103,43 @@ func (o *searchOptions) run(cmd *cobra.Command, earlier *searchPart) error {
 	ctx, stop := withTime(cmd, limit)
 	defer stop()
 	r.stop = stop
-	_, err := dts.Search(ctx, job.K, job.Weight, opt)
+	_, err = dts.Search(ctx, o.job.K, o.job.Weight, opt)
 	r.status.clear()
 	if err != nil {
 		return err
 	}
+
 	interrupted := cmd.Context().Err()
-	file, err := r.file(interrupted == nil && r.err == nil)
+	result, err := r.result(interrupted == nil && r.err == nil)
 	if err != nil {
 		return err
 	}
+	if r.err == nil {
+		r.err = unlessStuck(cmd, o.output, func() error { return r.file.Save(job.Result{Search: result}) })
+	}
 	// The sets are printed even if they cannot be saved.
-	if err := cmp.Or(r.save(file), file.print(cmd, o.asJSON), interrupted); err != nil {
+	if err := cmp.Or(r.err, printSearch(cmd, result, o.asJSON), interrupted); err != nil {
 		return err
 	}
-	switch {
-	case job.Target == 0 || file.Scope <= job.Target || job.Shards > 1:
+	switch target := o.job.Target; {
+	case target == 0 || result.Scope <= target || o.job.Shards > 1:
 		return nil
-	case job.Target < file.LowerBound:
-		return failure{fmt.Errorf("no family has a scope of %d or less; the lower bound is %d", job.Target, file.LowerBound)}
+	case target < result.LowerBound:
+		return failure{fmt.Errorf("no family has a scope of %d or less; the lower bound is %d", target, result.LowerBound)}
 	}
-	return failure{fmt.Errorf("found no family of scope %d or less in the time; the best has %d", job.Target, file.Scope)}
+	return failure{fmt.Errorf("found no family of scope %d or less in the time; the best has %d", o.job.Target, result.Scope)}
 }
 
 // A searchRun shows the progress of a search and saves it.
 type searchRun struct {
-	cmd          *cobra.Command
-	output       string
-	stop         context.CancelFunc
-	status       statusLine
-	began, saved time.Time
-	used         float64 // seconds of --time that earlier runs used
-	state        dts.State
-	err          error // of the first save that failed
+	cmd    *cobra.Command
+	file   *job.File
+	stop   context.CancelFunc
+	status statusLine
+	began  time.Time
+	used   float64 // seconds of --time that earlier runs used
+	state  dts.State
+	err    error // of the first save that failed
 }
 
 func (r *searchRun) progress(s dts.State) {
@@ -165,27 +159,59 @@ func (r *searchRun) progress(s dts.State) {
 	default:
 		r.status.show(fmt.Sprintf("%s; %d walks", line, s.Walks))
 	}
-	// A kill loses no family, and of a proof at most a twentieth of the run, or a minute.
-	if r.output != "" && (news || time.Since(r.saved) > min(max(elapsed/20, time.Second/10), time.Minute)) {
-		file, err := r.file(false)
-		if r.err = cmp.Or(r.err, err); r.save(file) != nil {
-			r.stop()
-		}
+	if r.err == nil && (news || r.file.Due()) { // so a kill loses no family
+		r.checkpoint()
 	}
 }
 
-// file returns the result so far. ended says that the run came to its own end.
-func (r *searchRun) file(ended bool) (*searchFile, error) {
-	part := searchPart{State: r.state, Finished: r.state.Done() || ended && !r.state.Prove}
+func (r *searchRun) checkpoint() {
+	result, err := r.result(false)
+	if err == nil {
+		err = r.file.Checkpoint(job.Result{Search: result})
+	}
+	if err != nil {
+		r.err = err
+		r.stop()
+	}
+}
+
+// result returns the result so far. ended says that the run came to its own end.
+func (r *searchRun) result(ended bool) (*dts.SearchResult, error) {
+	part := dts.SearchPart{State: r.state, Finished: r.state.Done() || ended && !r.state.Prove}
 	if !ended && !part.Finished {
 		part.Seconds = r.used + float64(time.Since(r.began).Milliseconds())/1000
 	}
-	return newSearchFile(part)
+	return dts.JoinParts(part)
 }
 
-func (r *searchRun) save(file *searchFile) error {
-	if r.output != "" && r.err == nil {
-		r.err, r.saved = saveSearch(r.cmd, r.output, file), time.Now()
+func printSearch(cmd *cobra.Command, r *dts.SearchResult, asJSON bool) error {
+	if asJSON {
+		return printJSON(cmd, r)
 	}
-	return r.err
+	return writeOutput(cmd, standard, func(w io.Writer) error {
+		printSets(w, r.Result, "")
+		if r.Prove {
+			fmt.Fprintf(w, "proof        %s\n", proofInWords(r))
+		}
+		return nil
+	})
+}
+
+// proofInWords says how far the exhaustive search has come.
+func proofInWords(r *dts.SearchResult) string {
+	if r.Complete {
+		return fmt.Sprintf("complete: no family has a scope below %d", r.LowerBound)
+	}
+	text := "incomplete"
+	if len(r.Parts) == 1 && r.Shards > 1 {
+		part := r.Parts[0]
+		text += fmt.Sprintf("; the share of shard %d has no family with a scope below %d", part.Shard, part.Cleared)
+	}
+	if len(r.Unfinished) > 0 && r.Shards > 1 {
+		text += "; unfinished shards: " + ranges.Format(r.Unfinished)
+	}
+	if len(r.Missing) > 0 {
+		text += "; missing shards: " + ranges.Format(r.Missing)
+	}
+	return text
 }

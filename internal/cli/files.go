@@ -30,16 +30,16 @@ func inputName(path string) string {
 
 // readInput calls read on the file at path, and puts the file's name before its error.
 func readInput(cmd *cobra.Command, path string, read func(io.Reader) error) error {
-	return openInput(path, func(in *os.File) error { return read(&interruptible{ctx: cmd.Context(), in: in}) })
+	return openInput(cmd, path, func(in *os.File) error { return read(&interruptible{ctx: cmd.Context(), in: in}) })
 }
 
 // openInput is readInput for a reader that heeds the context by itself.
-func openInput(path string, read func(*os.File) error) error {
+func openInput(cmd *cobra.Command, path string, read func(*os.File) error) error {
 	in := os.Stdin
 	if path != standard {
-		f, err := os.Open(path)
+		f, err := promptly(cmd.Context(), func() (*os.File, error) { return os.Open(path) }) // a named pipe waits for its writer
 		if err != nil {
-			return fmt.Errorf("%s: %w", path, errors.Unwrap(err))
+			return fmt.Errorf("%s: %w", path, cmp.Or(errors.Unwrap(err), err))
 		}
 		defer func() { _ = f.Close() }() // nothing was written
 		in = f
@@ -210,23 +210,4 @@ func (r flushingReader) Read(p []byte) (int, error) {
 		return 0, err
 	}
 	return r.Reader.Read(p)
-}
-
-func isRegularFile(path string) bool {
-	info, err := os.Stat(path)
-	return err == nil && info.Mode().IsRegular()
-}
-
-// setAside is for a result that a new run is about to replace, and that may have
-// taken all night. It keeps a copy, or refuses if that run has not finished.
-func setAside(cmd *cobra.Command, path string, finished bool) error {
-	if !finished {
-		return fmt.Errorf("%s holds an unfinished run; add --resume to carry it on, or delete it to start again", path)
-	}
-	data, err := os.ReadFile(path)
-	if err != nil {
-		return err
-	}
-	notice(cmd, fmt.Sprintf("the result in %s is kept as %[1]s~; --resume would have extended it", path))
-	return writeBytes(cmd, path+"~", data)
 }

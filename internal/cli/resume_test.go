@@ -106,33 +106,138 @@ func TestKilledRunResumesToTheSameCounts(t *testing.T) {
 	}
 }
 
-// It runs only against the cluster of .ci/slurm, never against one that the machine happens to have.
-func TestSlurm(t *testing.T) {
+// useTestCluster points Slurm's programs at the cluster of .ci/slurm, never at one that the machine happens to have.
+func useTestCluster(t *testing.T) {
 	conf := os.Getenv("TRICODE_TEST_SLURM_CONF")
 	if conf == "" {
 		testenv.Missing(t, "the Slurm cluster of .ci/slurm, named by TRICODE_TEST_SLURM_CONF")
 	}
 	t.Setenv("SLURM_CONF", conf)
+}
+
+// queue returns a line in the given format for each queued task.
+func (w workDir) queue(format string) []string {
+	return strings.FieldsFunc(w.run("squeue", "--noheader", "--array", "--sort=i", "--format="+format), func(c rune) bool { return c == '\n' })
+}
+
+func (w workDir) awaitEmptyQueue() {
+	w.await("the queue is empty", func() bool {
+		time.Sleep(200 * time.Millisecond)
+		return len(w.queue("%i")) == 0
+	})
+}
+
+// refused requires that a command ends with bad usage, and returns what it printed, which must hold want.
+func (w workDir) refused(want string, args ...string) string {
+	w.Helper()
+	cmd := w.command(args...)
+	out, _ := cmd.CombinedOutput()
+	if cmd.ProcessState.ExitCode() != exitUsage || !strings.Contains(string(out), want) {
+		w.Fatalf("%q: %v, want %q in\n%s", args, cmd.ProcessState, want, out)
+	}
+	return string(out)
+}
+
+// abandon leaves an unfinished simulation in a file.
+func (w workDir) abandon(name string) {
+	cmd := w.command(simArgs(name, 0)...)
+	if err := cmd.Start(); err != nil {
+		w.Fatal(err)
+	}
+	w.await("some is saved", func() bool { return w.counts(name).Frames > 0 })
+	_ = cmd.Process.Kill()
+	_ = cmd.Wait()
+}
+
+func TestNoCommandOverwritesAnUnfinishedRun(t *testing.T) {
+	t.Parallel()
+	w := newWorkDir(t)
+	w.abandon("r.json")
+	w.run(simArgs("other.json", 10)...)
+	before := w.counts("r.json")
+	w.refused("unfinished run", "tricode", "dts", "search", "-k", "2", "--weight", "3", "-o", "r.json")
+	w.refused("unfinished run", "tricode", "merge", "other.json", "-o", "r.json")
+	if w.counts("r.json") != before {
+		t.Error("the run was changed")
+	}
+	if out := w.run("tricode", "merge", "r.json", "-o", "other.json"); strings.Contains(out, "kept as") {
+		t.Errorf("a run that the merge holds whole was set aside: %s", out)
+	}
+}
+
+func TestOutputsThatAreNoPlainFiles(t *testing.T) {
+	t.Parallel()
+	w := newWorkDir(t)
+	log := w.run("sh", "-ec", "echo first >log; tricode convert 'a code.json' --part base --to dense -o /dev/stdout >>log 2>/dev/null; echo last >>log; cat log")
+	if !strings.HasPrefix(log, "first\n1,") || !strings.HasSuffix(log, "\nlast\n") {
+		t.Errorf("the log holds %q", log)
+	}
+	for _, command := range []string{"sim 'a code.json' --ebn0 4 --errors 0 --time 0.5s", "dts search -k 7 --weight 7 --time 0.5s"} {
+		w.run("sh", "-ec", "rm -f fifo; mkfifo fifo; cat fifo >got.json & timeout 60 tricode "+command+" -o fifo; wait")
+		w.run("tricode", "merge", "--require-all", "got.json")
+	}
+	w.refused("not a plain file", simArgs("fifo", 10, "--resume")...)
+}
+
+func TestSlurmLosesNoRun(t *testing.T) {
+	useTestCluster(t)
+	w := newWorkDir(t)
+	held := []string{"--slurm", "4", "--", "--hold"}
+	w.abandon("r.json")
+	w.refused("unfinished run", simArgs("r.json", 100, held...)...)
+	w.refused("unfinished run", slices.Concat([]string{"tricode", "dts", "search", "-k", "2", "--weight", "3", "-o", "r.json"}, held)...)
+
+	for _, name := range []string{"SBATCH_CLUSTERS", "SBATCH_WAIT", "SBATCH_ARRAY_INX"} {
+		w.refused(name+" is set", append([]string{"env", name + "=1"}, simArgs("s.json", 100, held...)...)...)
+	}
+	if queued := w.queue("%i"); len(queued) > 0 {
+		t.Fatalf("a refused command queued %q", queued)
+	}
+
+	// sbatch warns that one task cannot have two nodes. Arrays hold three tasks here.
+	out := w.run(simArgs("s.json", 100, "--throttle", "1", "--slurm", "4", "--", "--hold", "--nodes=2", "--ntasks=1")...)
+	if strings.Count(out, "can't run 1 processes on 2 nodes") != 1 {
+		t.Errorf("the warning of sbatch should show once: %s", out)
+	}
+	if jobs := w.run("scontrol", "--oneliner", "show", "job"); len(regexp.MustCompile(`ArrayTaskThrottle=1 .*JobState=PENDING`).FindAllString(jobs, -1)) != 2 ||
+		!regexp.MustCompile(`ArrayTaskThrottle=1 .*Dependency=afterany`).MatchString(jobs) {
+		t.Errorf("the two arrays are not throttled, one after the other:\n%s", jobs)
+	}
+	out = w.refused("--ebn0 is 4 there, and 6 here", simArgs("s.json", 100, append([]string{"--ebn0", "6"}, held...)...)...)
+	w.run(strings.Fields(regexp.MustCompile(`'(scancel [\d ]+)'`).FindStringSubmatch(out)[1])...)
+	w.awaitEmptyQueue()
+
+	// A run that begins while the shards wait is safe from their merge too.
+	w.run(simArgs("t.json", 100, "--seed", "2", "--slurm", "2", "--", "--hold")...)
+	w.abandon("t.json")
+	before := w.counts("t.json")
+	w.run("scontrol", "release", strings.Join(w.queue("%i"), ","))
+	w.awaitEmptyQueue()
+	w.run("tricode", "merge", "--require-all", "t.json.shards")
+	if w.counts("t.json") != before {
+		t.Error("the merge replaced an unfinished run")
+	}
+}
+
+func TestSlurm(t *testing.T) {
+	useTestCluster(t)
 	w := newWorkDir(t)
 	submit := func(flags []string, options ...string) string {
 		return w.run(slices.Concat(simArgs("the result.json", 20_000, "--slurm", "5"), flags, []string{"--", "--comment=a b"}, options)...)
 	}
-	queue := func(format string) []string {
-		return strings.FieldsFunc(w.run("squeue", "--noheader", "--array", "--sort=i", "--format="+format), func(c rune) bool { return c == '\n' })
-	}
 
 	// The user's --hold keeps everything in the queue until one task is cancelled.
 	first := submit(nil, "--hold")
-	if comments := queue("%k"); !slices.Equal(comments, slices.Repeat([]string{"a b"}, 6)) {
+	if comments := w.queue("%k"); !slices.Equal(comments, slices.Repeat([]string{"a b"}, 6)) {
 		t.Fatalf("the queue holds %q; want five tasks and a merge, with the user's comment", comments)
 	}
-	if out := submit(nil); !strings.Contains(out, "still in the queue") || len(queue("%i")) != 6 {
+	if out := submit(nil); !strings.Contains(out, "still in the queue") || len(w.queue("%i")) != 6 {
 		t.Fatalf("submitting twice queued more: %s", out)
 	}
 	// Arrays hold three tasks here, so shard 4 is task 1 of the second.
 	w.run("scancel", regexp.MustCompile(`jobs \d+, (\d+),`).FindStringSubmatch(first)[1]+"_1")
-	w.run("scontrol", "release", strings.Join(queue("%i"), ","))
-	w.await("the queue is empty", func() bool { time.Sleep(200 * time.Millisecond); return len(queue("%i")) == 0 })
+	w.run("scontrol", "release", strings.Join(w.queue("%i"), ","))
+	w.awaitEmptyQueue()
 	if out := w.run("tricode", "merge", "the result.json"); !strings.Contains(out, "missing shards: 4, of 5") {
 		t.Fatalf("after the cancellation: %s", out)
 	}

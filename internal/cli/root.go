@@ -129,23 +129,8 @@ func arguments(least, most int) cobra.PositionalArgs {
 	}
 }
 
-// promptly returns the result of work that does not heed the context, or the
-// context's error as soon as that ends. The work is then left to the process's exit.
-func promptly[T any](ctx context.Context, work func() (T, error)) (T, error) {
-	var result, none T
-	done := make(chan error, 1)
-	go func() {
-		var err error
-		result, err = work()
-		done <- err
-	}()
-	select {
-	case err := <-done:
-		return result, err
-	case <-ctx.Done():
-		return none, ctx.Err()
-	}
-}
-
 // notice tells the user something that is not the result.
 func notice(cmd *cobra.Command, text string) { fmt.Fprintln(cmd.ErrOrStderr(), "note:", text) }
+
+// notifier returns notice for one command.
+func notifier(cmd *cobra.Command) func(string) { return func(text string) { notice(cmd, text) } }

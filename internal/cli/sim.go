@@ -2,15 +2,13 @@ package cli
 
 import (
 	"cmp"
-	"errors"
 	"fmt"
-	"io/fs"
 	"path/filepath"
-	"time"
 
 	"github.com/spf13/cobra"
 
 	"github.com/tricode-fec/tricode/channel"
+	"github.com/tricode-fec/tricode/internal/job"
 	"github.com/tricode-fec/tricode/sim"
 )
 
@@ -96,16 +94,17 @@ are saved as the run goes, and --resume carries on or extends it.`,
 			o.job.Name = filepath.Base(src.name)
 		}
 		o.job.Code, o.job.Matrix, o.job.Threads, settings.Seed, limits.Time = src.code, src.matrix, *threads, *seed, *limit
+		part := *o.shard
 		if cluster.shards > 0 {
-			return o.submit(cmd, args, cluster)
+			part = shard{Index: 0, Count: cluster.shards}
 		}
-		s, err := o.prepare(cmd, *o.shard)
+		s, err := o.prepare(cmd, part)
 		if err != nil {
 			return fmt.Errorf("%s: %w", src.name, err)
 		}
 		src.noteCaveat(cmd, s.Result().Settings.Config)
-		if err := o.takeOver(cmd, s); err != nil {
-			return err
+		if cluster.shards > 0 {
+			return cluster.run(cmd, args, o.output, job.Simulation{Simulation: s}, inputHashes(s.Result()))
 		}
 		return o.run(cmd, s)
 	}
@@ -139,16 +138,17 @@ func (o *simOptions) check(cmd *cobra.Command) error {
 
 // prepare returns the simulation of one shard, with the default limits in place.
 func (o *simOptions) prepare(cmd *cobra.Command, part shard) (*sim.Simulation, error) {
-	job := o.job
-	job.Shard, job.Shards = part.Index, part.Count
-	s, err := sim.New(cmd.Context(), job)
+	o.job.Shard, o.job.Shards = part.Index, part.Count
+	prepared := showWhile("preparing the encoder and the decoder")
+	s, err := promptly(cmd.Context(), func() (*sim.Simulation, error) { return sim.New(cmd.Context(), o.job) })
+	prepared()
 	if err != nil {
 		return nil, err
 	}
-	given, limits := cmd.Flags().Changed, job.Limits
+	given, limits := cmd.Flags().Changed, o.job.Limits
 	unlimited := !given("errors") && !given("frames") && !given("packets") && !given("time")
-	if job.Settings.Channel == sim.Packet {
-		if unlimited && job.Trace == nil {
+	if o.job.Settings.Channel == sim.Packet {
+		if unlimited && o.job.Trace == nil {
 			limits.Frames = defaultPackets
 		}
 		return s, s.SetLimits(limits)
@@ -166,85 +166,45 @@ func loadResult(cmd *cobra.Command, path string) (*sim.Result, error) {
 	return readText(cmd, path, sim.MaxFileSize, sim.Unmarshal)
 }
 
-// resumeFrom loads the counts in a result file, if there is one.
-func resumeFrom(cmd *cobra.Command, s *sim.Simulation, path string) error {
-	earlier, err := loadResult(cmd, path)
-	if errors.Is(err, fs.ErrNotExist) {
-		return nil
-	} else if err != nil {
-		return fmt.Errorf("cannot resume from %w", err)
+// inputHashes identifies the files that a simulation has read.
+func inputHashes(r *sim.Result) map[string]string {
+	hashes := map[string]string{"the code's hash": r.Code.SHA256[:12]}
+	if trace := r.Settings.Trace; trace != nil {
+		hashes["the trace"] = fmt.Sprintf("%+v", *trace)
 	}
-	if err := s.Resume(earlier); err != nil {
-		return fmt.Errorf("cannot resume from %s: %w", path, err)
-	}
-	return nil
-}
-
-// takeOver resumes from the output file if asked to, and otherwise sees that no earlier run is lost.
-func (o *simOptions) takeOver(cmd *cobra.Command, s *sim.Simulation) error {
-	if o.resume {
-		return resumeFrom(cmd, s, o.output)
-	}
-	if isRegularFile(o.output) {
-		if earlier, err := loadResult(cmd, o.output); err == nil {
-			return setAside(cmd, o.output, earlier.Done())
-		}
-	}
-	return nil
+	return hashes
 }
 
 func (o *simOptions) run(cmd *cobra.Command, s *sim.Simulation) error {
-	began, saved := time.Now(), time.Time{}
-	save := func(r *sim.Result) error {
-		if saved = time.Now(); o.output == "" {
-			return nil
-		}
-		return saveResult(cmd, o.output, r)
+	file := job.NewFile(o.output, notifier(cmd))
+	earlier, err := file.Begin(job.Simulation{Simulation: s}, o.shard.Index, o.resume)
+	if earlier != nil {
+		err = s.Resume(earlier.Sim)
 	}
-	if err := save(s.Result()); err != nil { // find out now if the file cannot be written
+	if err != nil {
 		return err
 	}
+	if err := file.Checkpoint(job.Result{Sim: s.Result()}); err != nil { // find out now if the file cannot be written
+		return err
+	}
+
 	live := !*o.asJSON && !*o.asCSV
 	table := newTable(cmd.OutOrStdout(), s.Result(), live)
 	var status statusLine
 	result, err := s.Run(cmd.Context(), func(r *sim.Result) error {
 		table.update(r, &status)
-		// A kill loses at most a twentieth of the run, or a minute.
-		if time.Since(saved) < min(time.Since(began)/20, time.Minute) {
+		if !file.Due() {
 			return nil
 		}
-		return save(r)
+		return file.Checkpoint(job.Result{Sim: r})
 	})
 	status.clear()
 	if err == nil || cmd.Context().Err() != nil {
-		err = cmp.Or(save(result), err)
+		err = cmp.Or(unlessStuck(cmd, o.output, func() error { return file.Save(job.Result{Sim: result}) }), err)
 	}
 	if !live {
 		return cmp.Or(printResult(cmd, result, *o.asJSON, *o.asCSV), err)
 	}
 	table.finish(result)
 	return err
-}
-
-// submit runs the shards that are unfinished on Slurm.
-func (o *simOptions) submit(cmd *cobra.Command, args []string, cluster *slurmOptions) error {
-	whole, err := o.prepare(cmd, shard{0, cluster.shards})
-	if err != nil {
-		return err
-	}
-	return cluster.run(cmd, args, o.output, func(index int, path string) (bool, error) {
-		s, err := whole.Shard(index)
-		if err == nil {
-			err = resumeFrom(cmd, s, path)
-		}
-		return err == nil && isRegularFile(path) && s.Result().Done(), err
-	})
-}
-
-func saveResult(cmd *cobra.Command, path string, r *sim.Result) error {
-	data, err := sim.Marshal(r)
-	if err != nil {
-		return err
-	}
-	return writeBytes(cmd, path, data)
 }

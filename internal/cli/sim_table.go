@@ -178,7 +178,7 @@ func csvFlag(cmd *cobra.Command) *bool {
 
 func printResult(cmd *cobra.Command, r *sim.Result, asJSON, asCSV bool) error {
 	if asJSON {
-		return saveResult(cmd, standard, r)
+		return printJSON(cmd, r)
 	}
 	if !asCSV {
 		newTable(cmd.OutOrStdout(), r, true).finish(r)

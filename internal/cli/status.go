@@ -2,6 +2,7 @@ package cli
 
 import (
 	"fmt"
+	"io"
 	"os"
 	"sync"
 	"time"
@@ -10,9 +11,20 @@ import (
 // A statusLine shows the progress of a long job in one line of standard error,
 // if that is a terminal. It is safe for concurrent use; the zero value is ready.
 type statusLine struct {
-	mu    sync.Mutex
-	shown time.Time
+	mu       sync.Mutex
+	shown    time.Time
+	terminal *terminal // standard error, if nil
 }
+
+// A terminal is where a status line goes.
+type terminal struct {
+	w      io.Writer
+	usable bool // whether it is a terminal at all, and takes escape sequences
+}
+
+var standardError = sync.OnceValue(func() *terminal {
+	return &terminal{w: os.Stderr, usable: isTerminal(os.Stderr) && enableEscapes(os.Stderr)}
+})
 
 func isTerminal(f *os.File) bool {
 	info, err := f.Stat()
@@ -27,9 +39,12 @@ func isTerminal(f *os.File) bool {
 func (s *statusLine) show(text string) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	if time.Since(s.shown) >= 100*time.Millisecond && isTerminal(os.Stderr) {
+	if s.terminal == nil {
+		s.terminal = standardError()
+	}
+	if time.Since(s.shown) >= 100*time.Millisecond && s.terminal.usable {
 		// Wrapping is off meanwhile, since a wrapped line could not be erased.
-		fmt.Fprint(os.Stderr, "\r\x1b[K\x1b[?7l", text, "\x1b[?7h")
+		fmt.Fprint(s.terminal.w, "\r\x1b[K\x1b[?7l", text, "\x1b[?7h")
 		s.shown = time.Now()
 	}
 }
@@ -39,7 +54,7 @@ func (s *statusLine) clear() {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	if !s.shown.IsZero() {
-		fmt.Fprint(os.Stderr, "\r\x1b[K")
+		fmt.Fprint(s.terminal.w, "\r\x1b[K")
 		s.shown = time.Time{}
 	}
 }

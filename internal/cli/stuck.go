@@ -1,37 +1,58 @@
 package cli
 
 import (
+	"context"
 	"io"
-	"os"
 	"time"
 
 	"github.com/spf13/cobra"
+
+	"github.com/tricode-fec/tricode/internal/atomicfile"
 )
 
-// stuckAfter is how long an interrupted job may take to stop by itself.
-const stuckAfter = time.Second
+// This file keeps work that cannot heed a context from outlasting an interrupt.
 
-// unlessStuck runs a job that writes to output, and does not wait for it if it is
-// stuck after an interrupt, in writing to a pipe that
-// nobody reads. A job that writes a file is given longer, to put that in order.
-func unlessStuck(cmd *cobra.Command, output string, job func() error) error {
+// within returns the result of work, or the context's error if that ends and the
+// work takes more than patience after it. The work is then left to the process's exit.
+func within[T any](ctx context.Context, patience time.Duration, work func() (T, error)) (T, error) {
+	var result, none T
 	done := make(chan error, 1)
-	go func() { done <- job() }()
+	go func() {
+		var err error
+		result, err = work()
+		done <- err
+	}()
 	select {
 	case err := <-done:
-		return err
-	case <-cmd.Context().Done():
-	}
-	patience := stuckAfter
-	if info, err := os.Stat(output); output != standard && (err != nil || info.Mode().IsRegular()) {
-		patience = time.Minute
+		return result, err
+	case <-ctx.Done():
 	}
 	select {
 	case err := <-done:
-		return err
+		return result, err
 	case <-time.After(patience):
-		return cmd.Context().Err()
+		return none, ctx.Err()
 	}
+}
+
+// promptly is for work that leaves nothing behind, and so is not waited for.
+func promptly[T any](ctx context.Context, work func() (T, error)) (T, error) {
+	return within(ctx, 0, work)
+}
+
+// patienceFor returns how long an interrupted job may take to finish an output. One
+// that is not a plain file may be a pipe that nobody reads. A file is worth waiting for.
+func patienceFor(output string) time.Duration {
+	if output == standard || !atomicfile.IsPlain(output) {
+		return time.Second
+	}
+	return time.Minute
+}
+
+// unlessStuck runs a job that writes to output.
+func unlessStuck(cmd *cobra.Command, output string, job func() error) error {
+	_, err := within(cmd.Context(), patienceFor(output), func() (struct{}, error) { return struct{}{}, job() })
+	return err
 }
 
 // runUnlessStuck is [filter.run] under [unlessStuck].

@@ -22,6 +22,9 @@ func Peek(data []byte) (Header, error) {
 	return h, located(data, json.Unmarshal(data, &h))
 }
 
+// IsNull reports whether data is null, which by convention leaves an Unmarshaler as it is.
+func IsNull(data []byte) bool { return string(data) == "null" }
+
 // Decode fills in *file from data, which must have want's format and be no
 // newer. A misspelt key is an error, and errors name the line.
 func Decode[T any](data []byte, want Header, file *T) error {

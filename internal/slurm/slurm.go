@@ -33,6 +33,12 @@ type Job struct {
 	Output string
 	// Options are the user's own for sbatch, which gets them unchanged.
 	Options []string
+	// Throttle, if positive, is the most shards that run at once.
+	Throttle int
+	// Notify is told what the user should know, such as each warning of sbatch, once.
+	Notify func(string)
+
+	warned []string
 }
 
 // Dir returns the directory of the shards' results and logs.
@@ -42,6 +48,9 @@ func (j *Job) Dir() string { return j.Output + ".shards" }
 func (j *Job) ShardFile(shard int) string {
 	return filepath.Join(j.Dir(), fmt.Sprintf("shard-%d.json", shard))
 }
+
+// TaskPath returns the path of the last array's batch script.
+func (j *Job) TaskPath() string { return filepath.Join(j.Dir(), "task.sh") }
 
 // quote makes one word of the shell out of any text.
 func quote(word string) string { return "'" + strings.ReplaceAll(word, "'", `'\''`) + "'" }
@@ -70,38 +79,28 @@ func (j *Job) MergeScript() string {
 	return j.script(fmt.Sprintf("exec %s merge -o %s %s", quote(j.Command[0]), quote(j.Output), quote(j.Dir())))
 }
 
-// reserved matches the options of sbatch that the submission itself needs.
-var reserved = regexp.MustCompile(`^(-[aWMQ]|--(array|wait|quiet|wrap|test-only|clusters?)(=|$))`)
-
-// CheckOptions refuses options that would undo the submission's own.
-func CheckOptions(options []string) error {
-	if i := slices.IndexFunc(options, reserved.MatchString); i >= 0 {
-		return fmt.Errorf("the sbatch option %s cannot be passed on: Tricode sets the array and the script, on the local cluster, and reads the job's ID", options[i])
-	}
-	return nil
-}
-
-func run(ctx context.Context, program string, args ...string) (string, error) {
+// run returns what a program prints, and its warnings.
+func run(ctx context.Context, program string, args ...string) (out, warnings string, err error) {
 	cmd := exec.CommandContext(ctx, program, args...)
 	// These set squeue's filters and format, and so could hide a job or list a finished one.
 	cmd.Env = slices.DeleteFunc(os.Environ(), func(setting string) bool { return strings.HasPrefix(setting, "SQUEUE_") })
 	var stderr bytes.Buffer
 	cmd.Stderr = &stderr
-	out, err := cmd.Output()
+	printed, err := cmd.Output()
 	switch {
 	case errors.Is(err, exec.ErrNotFound):
-		return "", fmt.Errorf("%s is not on the PATH; run this on a node that can submit to Slurm", program)
+		return "", "", fmt.Errorf("%s is not on the PATH; run this on a node that can submit to Slurm", program)
 	case ctx.Err() != nil:
-		return "", ctx.Err()
+		return "", "", ctx.Err()
 	case err != nil:
-		return "", fmt.Errorf("%s failed (%w): %s", program, err, bytes.TrimSpace(stderr.Bytes()))
+		return "", "", fmt.Errorf("%s failed (%w): %s", program, err, bytes.TrimSpace(stderr.Bytes()))
 	}
-	return string(out), nil
+	return string(printed), stderr.String(), nil
 }
 
 // arrayLimit returns how many indices an array may use.
 func arrayLimit(ctx context.Context) int {
-	config, _ := run(ctx, "scontrol", "show", "config") // without it, Slurm's default stands
+	config, _, _ := run(ctx, "scontrol", "show", "config") // without it, Slurm's default stands
 	limit := 0
 	for _, m := range regexp.MustCompile(`(?:MaxArraySize\s*=\s*|max_array_tasks=)([1-9]\d*)`).FindAllStringSubmatch(config, -1) {
 		if n, err := strconv.Atoi(m[1]); err == nil && (limit == 0 || n < limit) {
@@ -127,9 +126,9 @@ func (j *Job) record() ([]byte, error) {
 
 // A Queue is what Slurm still holds of a job's submissions.
 type Queue struct {
-	Shards  map[int]bool // pending or running
-	Arrays  []string     // the IDs of their arrays
-	Merging bool
+	Shards    map[int]bool // pending or running
+	Arrays    []string     // the IDs of their arrays
+	MergeJobs []string     // the IDs of those that wait or run
 }
 
 // Queue asks Slurm what is left of earlier submissions.
@@ -148,14 +147,15 @@ func (j *Job) Queue(ctx context.Context) (Queue, error) {
 		}
 		offsets[id] = offset
 	}
-	listing, err := run(ctx, "squeue", "--user="+strconv.Itoa(os.Getuid()), "--all", "--noheader", "--array", "--format=%F %K")
+	listing, _, err := run(ctx, "squeue", "--user="+strconv.Itoa(os.Getuid()), "--all", "--noheader", "--array", "--format=%F %K")
 	for line := range strings.Lines(listing) {
 		id, index, _ := strings.Cut(strings.TrimSpace(line), " ")
 		offset, ours := offsets[id]
 		if task, err := strconv.Atoi(index); ours && offset == mergeOffset {
-			q.Merging = true
+			q.MergeJobs = append(q.MergeJobs, id)
 		} else if ours && err == nil {
-			if q.Shards[offset+task] = true; !slices.Contains(q.Arrays, id) {
+			q.Shards[offset+task] = true
+			if !slices.Contains(q.Arrays, id) {
 				q.Arrays = append(q.Arrays, id)
 			}
 		}
@@ -176,18 +176,28 @@ func (j *Job) Submit(ctx context.Context, shards []int, after []string) (ids []s
 		for ; len(shards) > 0 && shards[0] < offset+limit; shards = shards[1:] {
 			indices = append(indices, shards[0]-offset)
 		}
-		id, err := j.submit(ctx, "task", j.TaskScript(), offset, "--array="+ranges.Format(indices))
+		options := []string{"--array=" + ranges.Format(indices)}
+		if j.Throttle > 0 {
+			// Slurm throttles each array by itself, so they take turns.
+			options[0] += "%" + strconv.Itoa(j.Throttle)
+			if earlier := slices.Concat(after, ids); len(earlier) > 0 {
+				options = append(options, afterAny(earlier))
+			}
+		}
+		id, err := j.submit(ctx, "task", j.TaskScript(), offset, options...)
 		if err != nil {
 			return ids, err
 		}
 		ids = append(ids, id)
 	}
-	id, err := j.submit(ctx, "merge", j.MergeScript(), mergeOffset, "--dependency=afterany:"+strings.Join(slices.Concat(after, ids), ":"))
+	id, err := j.submit(ctx, "merge", j.MergeScript(), mergeOffset, afterAny(slices.Concat(after, ids)))
 	if err != nil {
 		return ids, err
 	}
 	return append(ids, id), nil
 }
+
+func afterAny(ids []string) string { return "--dependency=afterany:" + strings.Join(ids, ":") }
 
 // logPattern returns the path of a log as a filename pattern of sbatch, in which
 // % is special. A backslash cannot be written there at all, so then there is no log.
@@ -200,18 +210,27 @@ func (j *Job) logPattern(name string) string {
 
 // submit hands one script to sbatch. Of two settings of an option the later
 // holds, so the user's come after the defaults and before what must not change.
-func (j *Job) submit(ctx context.Context, name, script string, offset int, option string) (string, error) {
+func (j *Job) submit(ctx context.Context, name, script string, offset int, options ...string) (string, error) {
 	path := filepath.Join(j.Dir(), name+".sh")
 	record, err := j.record()
 	if err := cmp.Or(err, atomicfile.WriteBytes(path, []byte(script))); err != nil {
 		return "", err
 	}
-	log := map[bool]string{false: "task-%A_%a.log", true: "merge-%j.log"}[offset == mergeOffset]
+	log := "task-%A_%a.log"
+	if offset == mergeOffset {
+		log = "merge-%j.log"
+	}
 	args := slices.Concat([]string{"--job-name=tricode-" + name, "--output=" + j.logPattern(log)}, j.Options,
-		[]string{"--parsable", option, path, strconv.Itoa(max(offset, 0))})
-	out, err := run(ctx, "sbatch", args...)
+		options, []string{"--parsable", path, strconv.Itoa(max(offset, 0))})
+	out, warnings, err := run(ctx, "sbatch", args...)
 	if err != nil {
 		return "", err
+	}
+	for line := range strings.Lines(warnings) {
+		if warning := strings.TrimSpace(line); warning != "" && !slices.Contains(j.warned, warning) {
+			j.warned = append(j.warned, warning)
+			j.Notify(warning)
+		}
 	}
 	id := regexp.MustCompile(`(?m)^\d+`).FindString(out) // a cluster's name may follow it
 	if id == "" {

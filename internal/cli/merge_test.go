@@ -10,12 +10,10 @@ import (
 	"testing"
 
 	"github.com/spf13/cobra"
-
-	"github.com/tricode-fec/tricode/internal/jsonfile"
 )
 
 // frozenSearch is shard 1 of 3 of a proof for 2×6, stopped before its first step.
-const frozenSearch = "testdata/dts-search-v1.json"
+const frozenSearch = "../../dts/testdata/search-v1.json"
 
 func TestMergeSearches(t *testing.T) {
 	dir := t.TempDir()
@@ -53,43 +51,9 @@ func TestMergeSearches(t *testing.T) {
 		cmd.SetContext(t.Context())
 		cmd.SetOut(&out)
 		cmd.SetErr(&out)
-		err := mergeSearches(cmd, c.paths, merged, false)
+		err := mergeFiles(cmd, c.paths, merged)
 		if got := fmt.Sprint(out.String(), err); !strings.Contains(got, c.want) {
 			t.Errorf("merging %v gave %q, want %q", c.paths, got, c.want)
 		}
 	}
-}
-
-func TestSearchFileRefusesFalseClaims(t *testing.T) {
-	frozen, err := os.ReadFile(frozenSearch)
-	if err != nil {
-		t.Fatal(err)
-	}
-	for _, key := range []string{"optimal", "proof_complete", "finished"} {
-		forged := strings.Replace(string(frozen), `"`+key+`": false`, `"`+key+`": true`, 1)
-		if _, err := parseSearch([]byte(forged)); err == nil {
-			t.Errorf("a false %q is accepted", key)
-		}
-	}
-}
-
-func FuzzParseSearch(f *testing.F) {
-	frozen, err := os.ReadFile(frozenSearch)
-	if err != nil {
-		f.Fatal(err)
-	}
-	f.Add(frozen)
-	f.Fuzz(func(t *testing.T, data []byte) {
-		file, err := parseSearch(data)
-		if err != nil {
-			return
-		}
-		again, err := jsonfile.Encode(file)
-		if err == nil {
-			_, err = parseSearch(again)
-		}
-		if err != nil || !file.Sets.IsCompact(1) {
-			t.Fatalf("accepted %+v, then %v", file, err)
-		}
-	})
 }
