@@ -69,23 +69,24 @@ type Decoder struct {
 	values        int        // the soft values of a frame
 	quantizer     *quantizer // nil for floats
 
-	// engine makes the engine for batches on first use. It is nil if that would
-	// be too large, and alone is nil unless the matrix is quasi-cyclic.
-	engine   func() engine
-	alone    frameEngine
+	engine   *lazyEngine // for batches; nil if it would be too large
+	alone    frameEngine // for one frame; nil unless the matrix is quasi-cyclic
 	lastUsed softOutput
-	serial   serialBuffers
+	serial   *serialBuffers
 }
+
+// A lazyEngine is made on first use, since a caller with one frame at a time never needs it.
+type lazyEngine struct{ get func() engine }
 
 func newDecoder(f *gf.Field, length, lanes int, config Config) (*Decoder, error) {
 	width := config.Width(f)
 	if err := checkMemory("a batch of frames", float64(length)*float64(lanes)*float64(4*width+1)); err != nil {
 		return nil, err
 	}
-	return &Decoder{config: config, field: f, length: length, lanes: lanes, values: length * width}, nil
+	return &Decoder{config: config, field: f, length: length, lanes: lanes, values: length * width, serial: new(serialBuffers)}, nil
 }
 
-func (d *Decoder) use(e engine) { d.engine = func() engine { return e } }
+func (d *Decoder) use(e engine) { d.engine = &lazyEngine{get: func() engine { return e }} }
 
 // batchLanes is the frames in a batch: one row of int8, or four of float32.
 const batchLanes = kernel.RowBytes
@@ -126,7 +127,7 @@ func useRule[T kernel.Lane](d *Decoder, h *sparse.Matrix, r rule[T]) error {
 	q := findCirculants(h)
 	errFrames := checkFrames(float64(len(h.Entries())), h.Cols(), h.Field())
 	if errFrames == nil {
-		d.engine = sync.OnceValue(func() engine { return newFrames(h, q, d.config, r) })
+		d.engine = &lazyEngine{get: sync.OnceValue(func() engine { return newFrames(h, q, d.config, r) })}
 	}
 	if q == nil {
 		return errFrames
@@ -227,7 +228,7 @@ func (d *Decoder) Run(ctx context.Context, next func() *Batch, done func(*Batch)
 	if first == nil {
 		return cmp.Or(ctx.Err(), misfit)
 	}
-	err := d.engine().run(ctx, func() *Batch {
+	err := d.engine.get().run(ctx, func() *Batch {
 		if b := first; b != nil {
 			first = nil
 			return b

@@ -121,7 +121,7 @@ func (in *intake) decodeAlone(ctx context.Context) ([]uint8, Status, error) {
 
 // decodeTogether decodes the first frames in batches.
 func (in *intake) decodeTogether(ctx context.Context, frames int, done func(int, []uint8, Status)) error {
-	e := in.engine()
+	e := in.engine.get()
 	in.lastUsed, _ = e.(softOutput)
 	_, quantized := e.(*frames8)
 	next := func() *Batch {
