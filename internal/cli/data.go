@@ -17,6 +17,7 @@ import (
 	"github.com/tricode-fec/tricode/decode"
 	"github.com/tricode-fec/tricode/internal/atomicfile"
 	"github.com/tricode-fec/tricode/internal/ranges"
+	"github.com/tricode-fec/tricode/sparse"
 )
 
 // This file has what encode, channel and decode share.
@@ -99,6 +100,9 @@ func (d *dataCommand) newCodec() (c fileCodec, err error) {
 		c, err = codec.NewStream(ctx, d.source.code, d.options)
 	default:
 		c, err = codec.ForCode(ctx, d.source.code, d.blocks, d.options)
+	}
+	if errors.Is(err, sparse.ErrTooDense) && d.cmd.Flags().Lookup("codeword") != nil {
+		err = fmt.Errorf("%w, so where its message lies is not known; --codeword decodes without that", err)
 	}
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", d.source.name, err)
