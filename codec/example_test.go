@@ -21,12 +21,12 @@ func Example() {
 	}
 
 	words, _ := c.Encode(nil, []uint8{1, 0, 1, 0, 1, 1})
-	fmt.Println(words)
+	fmt.Printf("%d\n", words)
 
 	// A positive LLR means 0. The first of each frame has the wrong sign.
 	llrs := []float32{0.5, 2, -3, -2, -4, 3, -0.8, -2, -2, -3, 2, -3}
 	messages, statuses, _ := c.Decode(ctx, nil, llrs)
-	fmt.Println(messages, statuses[0].Codeword, statuses[1].Codeword)
+	fmt.Printf("%d %t %t\n", messages, statuses[0].Codeword, statuses[1].Codeword)
 	// Output:
 	// [1 0 1 1 1 0 0 1 1 1 0 1]
 	// [1 0 1 0 1 1] true true

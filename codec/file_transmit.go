@@ -107,14 +107,18 @@ func (s *Stream) TransmitFile(ctx context.Context, w io.Writer, r io.Reader, noi
 	}
 	t.unit, t.name = "block", "block"
 	n, cursor := s.code.N(), patternCursor{pattern: s.options.Puncture.Pattern}
-	send := func(blocks []uint8) error {
+	send := func(blocks []uint8) {
 		for block := range slices.Chunk(blocks, n) {
 			t.send(thin(&cursor, block))
 		}
-		return nil
 	}
 	if !noise.EbN0 {
-		return t.run(ctx, r, n, func() error { return t.eachLineChunk(n, send) })
+		return t.run(ctx, r, n, func() error {
+			return t.eachLineChunk(n, func(blocks []uint8) error {
+				send(blocks)
+				return nil
+			})
+		})
 	}
 	if s.encoder == nil {
 		return Summary{}, errNoEncoder
@@ -130,7 +134,7 @@ func (s *Stream) TransmitFile(ctx context.Context, w io.Writer, r io.Reader, noi
 	})
 }
 
-func (s *Stream) transmitSpooled(t *transmitter, symbols *io.SectionReader, send func([]uint8) error) error {
+func (s *Stream) transmitSpooled(t *transmitter, symbols *io.SectionReader, send func([]uint8)) error {
 	n := s.code.N()
 	information := (symbols.Size()/int64(n) - int64(s.tail)) * int64(s.code.K())
 	rate, err := s.options.Puncture.rate(information, symbols.Size())
@@ -146,7 +150,8 @@ func (s *Stream) transmitSpooled(t *transmitter, symbols *io.SectionReader, send
 		if _, err := io.ReadFull(symbols, blocks); err != nil {
 			return err
 		}
-		if err := cmp.Or(t.ctx.Err(), send(blocks), t.out.Flush()); err != nil {
+		send(blocks)
+		if err := cmp.Or(t.ctx.Err(), t.out.Flush()); err != nil {
 			return err
 		}
 	}

@@ -90,33 +90,30 @@ func (in *intake) decode(ctx context.Context, frames int, done func(int, []uint8
 		}
 	}
 	for in.taken < frames && in.err == nil {
-		word, status, err := in.decodeAlone(ctx)
+		soft, priors := in.nextFrame()
+		if in.err != nil {
+			break
+		}
+		word, status, err := in.alone.decode(ctx, soft, priors)
 		if err != nil {
 			return 0, err
 		}
-		if in.err == nil {
-			in.lastUsed = in.alone
-			done(in.taken-1, word, status)
-		}
+		in.lastUsed = in.alone
+		done(in.taken-1, word, status)
 	}
 	return in.taken, in.err
 }
 
-// decodeAlone decodes the next frame along the circulants, unless it is refused.
-func (in *intake) decodeAlone(ctx context.Context) ([]uint8, Status, error) {
-	var soft []float32
-	var priors []int8
+// nextFrame takes one frame, as floats or as int8, whichever the decoder works on.
+func (in *intake) nextFrame() (soft []float32, priors []int8) {
 	if in.quantizer != nil {
 		priors = grow(&in.serial.ints, in.values)
 		in.nextPriors(priors)
-	} else {
-		soft = grow(&in.serial.floats, in.values)
-		in.nextSoft(soft)
+		return nil, priors
 	}
-	if in.err != nil {
-		return nil, Status{}, nil
-	}
-	return in.alone.decode(ctx, soft, priors)
+	soft = grow(&in.serial.floats, in.values)
+	in.nextSoft(soft)
+	return soft, nil
 }
 
 // decodeTogether decodes the first frames in batches.

@@ -118,8 +118,9 @@ func (w matWriter) words(kind uint32, values ...uint32) string {
 	return w.element(kind, string(data))
 }
 
-func (w matWriter) variable(name string, flags, rows, cols uint32, parts ...string) string {
-	return w.element(matMatrix, w.words(6, flags, 0)+w.words(5, rows, cols)+w.element(1, name)+strings.Join(parts, ""))
+// variable returns one that is named H.
+func (w matWriter) variable(flags, rows, cols uint32, parts ...string) string {
+	return w.element(matMatrix, w.words(6, flags, 0)+w.words(5, rows, cols)+w.element(1, "H")+strings.Join(parts, ""))
 }
 
 func (w matWriter) compressed(element string) string {
@@ -136,7 +137,7 @@ func (w matWriter) file(elements ...string) string {
 
 var (
 	little, big = matWriter{binary.LittleEndian}, matWriter{binary.BigEndian}
-	denseH      = little.variable("H", 6, 2, 3, little.element(2, "\x01\x00\x01\x01\x00\x01"))
+	denseH      = little.variable(6, 2, 3, little.element(2, "\x01\x00\x01\x01\x00\x01"))
 	octaveH     = "# name: H\n# type: sparse matrix\n# nnz: 4\n# rows: 2\n# columns: 3\n1 1 1\n1 2 1\n2 2 1\n2 3 1\n"
 	octaveRow   = "# name: A\n# type: matrix\n# rows: 2\n# columns: 2\n 1 1\n 0 1\n\n"
 )
@@ -154,7 +155,7 @@ var arraySamples = map[Format][]string{
 	MAT: {
 		little.file(denseH), little.file(little.compressed(denseH)),
 		// A logical sparse matrix, whose bytes MATLAB tags as doubles.
-		big.file(big.variable("H", matSparse|matLogical, 2, 3, big.words(5, 0, 0, 1, 1), big.words(5, 0, 1, 3, 4), big.element(9, "\x01\x01\x01\x01"))),
+		big.file(big.variable(matSparse|matLogical, 2, 3, big.words(5, 0, 0, 1, 1), big.words(5, 0, 1, 3, 4), big.element(9, "\x01\x01\x01\x01"))),
 	},
 	Octave: {
 		octaveH, "\ufeff" + strings.ReplaceAll(octaveH, "\n", "\r\n"), octaveRow + octaveH,
@@ -201,29 +202,29 @@ func TestArraysAreRefusedBeforeTheyAreAllocated(t *testing.T) {
 	damaged := []byte(little.file(little.compressed(denseH)))
 	damaged[len(damaged)-1]++
 	for text, want := range map[string]string{
-		npyFile([]int64{huge, huge}):                          "the limit is 134217728",
-		npyFile([]int64{10000, 10000}, 1):                     "cut short",
-		npyFile([]int64{1 << 40, 2}):                          "must number from 1 to",
-		npyFile([]int64{1 << 40, 1 << 40}):                    "impossible shape",
-		npyList(1, 1):                                         "a matrix has two dimensions",
-		npyFile([]int64{1, 2}, 1, 1, 1):                       "the file goes on",
-		npyFile([]int64{1, 2}, 1, 2):                          "row 1, column 2: the entry 2 is not binary",
-		npyFile([]int64{1, 2}, 5, -1):                         "if this is a table of shifts",
-		npzFile("H", npyFile([]int64{10000, 10000})):          "cut short",
-		sciPyFile("lil", "data", npyList()):                   "unknown layout",
-		sciPyFile("csr", "data", npyList()):                   `lacks its array "indptr"`,
-		little.file(little.variable("H", 6, huge, huge)):      "the limit is 134217728",
-		little.file(little.variable("H", 6|matComplex, 2, 2)): "no two-dimensional array of real numbers",
-		string(damaged):                                       "checksum",
-		"MATLAB 7.3 MAT-file":                                 "-v7",
-		"PK\x03\x04":                                          "damaged or cut short",
-		strings.Replace(octaveH, "4", "40000000", 1):          "its header promises 120000000",
-		strings.Replace(octaveH, "2 3 1", "3 3 1", 1):         "line 9: row 3, column 3 is outside",
-		strings.Replace(octaveH, "2 3 1", "2 3 0.5", 1):       "line 9: ",
-		strings.Replace(octaveH, "2 3 1", "1 1 1", 1):         "row 1, column 1 is given twice",
+		npyFile([]int64{huge, huge}):                     "the limit is 134217728",
+		npyFile([]int64{10000, 10000}, 1):                "cut short",
+		npyFile([]int64{1 << 40, 2}):                     "must number from 1 to",
+		npyFile([]int64{1 << 40, 1 << 40}):               "impossible shape",
+		npyList(1, 1):                                    "a matrix has two dimensions",
+		npyFile([]int64{1, 2}, 1, 1, 1):                  "the file goes on",
+		npyFile([]int64{1, 2}, 1, 2):                     "row 1, column 2: the entry 2 is not binary",
+		npyFile([]int64{1, 2}, 5, -1):                    "if this is a table of shifts",
+		npzFile("H", npyFile([]int64{10000, 10000})):     "cut short",
+		sciPyFile("lil", "data", npyList()):              "unknown layout",
+		sciPyFile("csr", "data", npyList()):              `lacks its array "indptr"`,
+		little.file(little.variable(6, huge, huge)):      "the limit is 134217728",
+		little.file(little.variable(6|matComplex, 2, 2)): "no two-dimensional array of real numbers",
+		string(damaged):                                  "checksum",
+		"MATLAB 7.3 MAT-file":                            "-v7",
+		"PK\x03\x04":                                     "damaged or cut short",
+		strings.Replace(octaveH, "4", "40000000", 1):     "its header promises 120000000",
+		strings.Replace(octaveH, "2 3 1", "3 3 1", 1):    "line 9: row 3, column 3 is outside",
+		strings.Replace(octaveH, "2 3 1", "2 3 0.5", 1):  "line 9: ",
+		strings.Replace(octaveH, "2 3 1", "1 1 1", 1):    "row 1, column 1 is given twice",
 
-		sciPyFile("csr", "indptr", npyList(0, 2, 9), "indices", npyList(0, 1), "data", npyList(1, 1)):             "do not fit",
-		little.file(little.compressed(little.variable("H", matSparse, 2, 3, "\x05\x00\x00\x00\xf0\xff\xff\xff"))): "is the limit",
+		sciPyFile("csr", "indptr", npyList(0, 2, 9), "indices", npyList(0, 1), "data", npyList(1, 1)):        "do not fit",
+		little.file(little.compressed(little.variable(matSparse, 2, 3, "\x05\x00\x00\x00\xf0\xff\xff\xff"))): "is the limit",
 	} {
 		var before, after runtime.MemStats
 		runtime.ReadMemStats(&before)
