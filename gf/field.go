@@ -43,7 +43,7 @@ type Field struct {
 
 // New returns GF(q) with the default modulus. α is x, or the least primitive
 // root in a prime field. The first call for a size finds the modulus, which takes
-// seconds for a few large fields of odd characteristic, such as GF(3^20).
+// a fraction of a second at most.
 func New(q uint64) (*Field, error) {
 	p, m, err := splitSize(q)
 	if err != nil {

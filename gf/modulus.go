@@ -43,31 +43,6 @@ func leastPrimitiveRoot(p uint64) uint64 {
 	return uint64(root)
 }
 
-// conway returns the Conway polynomial of degree m > 1. Write a candidate as
-// x^m - a₁x^(m-1) + a₂x^(m-2) - … and order candidates by the word a₁a₂…; it is
-// the first primitive one whose root has, in each subfield, a norm that is a
-// root of that subfield's Conway polynomial.
-func conway(p uint64, m int) uint64 {
-	q := power(p, m)
-	factors, subfields := primes.Factors(q-1), primes.Factors(uint64(m))
-	// The norm in GF(p) is the word's last letter, which fixes that letter.
-	for word := leastPrimitiveRoot(p); ; word += p {
-		coefficients := digits(q+word, p)
-		for i := m - 1; i >= 0; i -= 2 {
-			coefficients[i] = (Elem(p) - coefficients[i]) % Elem(p)
-		}
-		f := quotient(p, m, number(coefficients, p))
-		clashes := slices.ContainsFunc(subfields, func(r uint64) bool {
-			d := m / int(r)
-			norm := f.Pow(f.x(), (q-1)/(power(p, d)-1))
-			return poly.Ring[Elem]{F: f}.Evaluate(digits(defaultModulus(p, d), p), norm) != 0
-		})
-		if !clashes && f.generates(f.x(), factors) {
-			return f.modulus
-		}
-	}
-}
-
 // leastPrimitive returns the primitive polynomial of degree m > 1 that is least as an integer.
 func leastPrimitive(p uint64, m int) uint64 {
 	q := power(p, m)
