@@ -54,6 +54,9 @@ type fileTerm struct {
 // Marshal returns the code file of c: versioned JSON that holds the field, the
 // entries and the recipe.
 func Marshal(c *Code) ([]byte, error) {
+	if c == nil || c.spec.Field == nil {
+		return nil, errors.New("the zero Code is not a code")
+	}
 	s := c.spec
 	out := file{
 		Header: fileHeader, Name: s.Name, N: s.Cols, K: s.Cols - s.Rows,
@@ -105,4 +108,17 @@ func Unmarshal(data []byte) (*Code, error) {
 		spec.Terms = append(spec.Terms, Term(t))
 	}
 	return New(spec)
+}
+
+// MarshalJSON returns the code file, as [Marshal] does.
+func (c Code) MarshalJSON() ([]byte, error) { return Marshal(&c) }
+
+// UnmarshalJSON reads a code file, as [Unmarshal] does, into a Code that is not yet in use.
+func (c *Code) UnmarshalJSON(data []byte) error {
+	read, err := Unmarshal(data)
+	if err != nil {
+		return err
+	}
+	*c = *read
+	return nil
 }
