@@ -66,10 +66,34 @@ type Code struct {
 	byCol   [][]Term // indexed by phase·Cols + Col
 	byRow   [][]Term // indexed by (Phase+Delay) mod Period · Rows + Row, by column of the sliding matrix
 	planner *planner
+
+	reduction Reduction
 }
 
 // New checks a specification and returns its code. The caller keeps the slices.
+//
+// If H₀ lacks full rank, the rows of H(z) hide the code's dimension, its memory or its
+// column distances. New then takes another H(z) of the same code, whose H₀ has full
+// rank; see [Code.Reduction]. It leaves a lifted or periodic code as it is, and one
+// with a recipe, and one for which that would take more than about a second.
 func New(spec Spec) (*Code, error) {
+	c, err := newAsGiven(spec)
+	if err != nil || c.Lift() > 1 || c.Period() > 1 || c.spec.Recipe.Sets != nil || c.IsSystematic() {
+		return c, err
+	}
+	reduced, reduction := reduce(c.spec)
+	if reduction == (Reduction{}) {
+		return c, nil
+	}
+	c, err = newAsGiven(reduced)
+	if err != nil {
+		return nil, err
+	}
+	c.reduction = reduction
+	return c, nil
+}
+
+func newAsGiven(spec Spec) (*Code, error) {
 	spec = spec.clone()
 	spec.Lift, spec.Period = cmp.Or(spec.Lift, 1), cmp.Or(spec.Period, 1)
 	if err := spec.checkShape(); err != nil {
