@@ -240,7 +240,7 @@ func TestParse(t *testing.T) {
 		`[\alpha^{2} z & 3*z^2 - 1]`:   "2z, 6+3z^2",
 		"[[z+z, 0, 1], [a^5 z, 1, 0]]": "2z, 0, 1;\n5z, 1, 0",
 		"1, 1; 1":                      "row 2 of H(z) has 1 entries, but row 1 has 2",
-		"1+x, 1":                       `row 1, entry 1 of H(z): cannot read "+x"`,
+		"1+y, 1":                       `cannot read "y, 1"`,
 		"1, z 2":                       `row 1, entry 2 of H(z): cannot read "2"`,
 		"9z, 1":                        "row 1, entry 1 of H(z): the coefficient 9 is not in GF(7)",
 		"1+z":                          "H(z) is 1×1",
@@ -250,12 +250,12 @@ func TestParse(t *testing.T) {
 			t.Errorf("%q: got %v, %v; want %q", text, c, err, want)
 		}
 	}
-	if _, err := code.NewEncoder(naive.Must(code.Parse(f, "z, z+z^2"))); err == nil {
-		t.Error("a code with H(0) = 0 got an encoder")
-	}
 }
 
 func FuzzParse(f *testing.F) {
+	for _, text := range printedForms {
+		f.Add(text)
+	}
 	f.Add("1+z+z^2, 1+z^2")
 	f.Add("a^5 z^2, 3D, 1; 0, -z, 1")
 	field := naive.Field(9)

@@ -3,100 +3,103 @@ package code
 import (
 	"errors"
 	"fmt"
-	"regexp"
-	"strconv"
+	"slices"
 	"strings"
 
 	"github.com/tricode-fec/tricode/gf"
+	"github.com/tricode-fec/tricode/internal/fieldnote"
 	"github.com/tricode-fec/tricode/internal/poly"
 )
 
-// termPattern is a sign, a number, a power of α and a power of z, each optional.
-var termPattern = regexp.MustCompile(
-	`^\s*([+-]?)\s*(\d*)\s*\*?\s*(?:(alpha|a|α)(?:\s*\^\s*(\d+))?)?\s*\*?\s*(?:([zD])(?:\s*\^\s*(\d+))?)?\s*`)
-
-var comment = regexp.MustCompile(`#[^\r\n]*`)
-
-var plainText = strings.NewReplacer(
-	`\\`, ";", `\alpha`, "a", "&", ",", "**", "^", "−", "-", "·", "*", "],", ";",
-	"{", "", "}", " ", "[", "", "]", "", "$", "", "\r\n", ";", "\n", ";", "\r", ";")
-
-// Parse returns the code of an H(z) as it is typed: "1+z+z^2, 1+z^2". Commas
-// part the entries, and semicolons or line ends the rows. D may stand for z. A
-// coefficient is an element of the field, as in "3z^2", or a power of α, as in
-// "a^5 z^2". A comment runs from # to the end of its line.
+// Parse returns the code of an H(z) as it is typed or printed: "1+z+z^2, 1+z^2",
+// "H(D) = [1 ⊕ D²  D(1+D)]", or a matrix in LaTeX.
+//
+// Semicolons or line ends part the rows. Commas or & part the entries, or spaces
+// do if there are neither. The variable is one of z, Z, x, X, d, D and t. If all its
+// powers are negative, its inverse is the delay. A coefficient is an element of the
+// field, as in "3z^2", or a power of α, as in "a^5 z^2". A text that could be read
+// in two ways is refused.
+//
+// A comment runs from # or % to the end of its line. One that names a field, as in
+// "# field GF(8) modulus x^3+x+1", must name this one. If field is nil, it supplies the field.
 func Parse(field *gf.Field, text string) (*Code, error) {
-	spec := Spec{Field: field}
-	if field == nil {
-		return nil, spec.checkShape()
+	text, note, err := fieldnote.Cut(text)
+	if err != nil {
+		return nil, err
 	}
-	for row := range strings.SplitSeq(plainText.Replace(comment.ReplaceAllString(text, "")), ";") {
-		if strings.TrimSpace(row) == "" {
-			continue
-		}
-		cols := strings.Count(row, ",") + 1
-		if spec.Rows > 0 && cols != spec.Cols {
-			return nil, fmt.Errorf("row %d of H(z) has %d entries, but row 1 has %d", spec.Rows+1, cols, spec.Cols)
-		}
-		for col, entry := range strings.Split(row, ",") {
-			coefficients, err := parseEntry(field, entry)
+	field, err = notedField(note, field)
+	if err != nil {
+		return nil, err
+	}
+	variable, text, err := cutName(plainText(text))
+	if err != nil {
+		return nil, err
+	}
+	tokens, err := tokenize(text)
+	if err != nil {
+		return nil, err
+	}
+	rows, err := splitEntries(splitRows(tokens))
+	if err != nil {
+		return nil, err
+	}
+
+	spec := Spec{Field: field, Rows: len(rows)}
+	parser := entryParser{field: field, variable: variable}
+	for row, entries := range rows {
+		spec.Cols = len(entries)
+		for col, entry := range entries {
+			coefficients, err := parser.sum(entry)
 			if err != nil {
-				return nil, fmt.Errorf("row %d, entry %d of H(z): %w", spec.Rows+1, col+1, err)
+				return nil, fmt.Errorf("row %d, entry %d of H(z): %w", row+1, col+1, err)
 			}
 			for delay, value := range coefficients {
 				if value != 0 {
-					spec.Terms = append(spec.Terms, Term{Row: spec.Rows, Col: col, Delay: delay, Value: value})
+					spec.Terms = append(spec.Terms, Term{Row: row, Col: col, Delay: delay, Value: value})
 				}
 			}
 		}
-		spec.Rows, spec.Cols = spec.Rows+1, cols
 	}
 	return New(spec)
 }
 
-// parseEntry returns the coefficient of each power of z.
-func parseEntry(f *gf.Field, text string) (map[int]gf.Elem, error) {
-	if text = strings.Join(strings.Fields(text), " "); text == "" {
-		return nil, errors.New("it is empty; write 0 for a zero")
+// notedField returns the field that a text's comments and the caller agree on.
+func notedField(note fieldnote.Note, given *gf.Field) (*gf.Field, error) {
+	switch {
+	case note.Spelling == fieldnote.PowerInt || note.Spelling == fieldnote.AdditiveInt:
+		return nil, fmt.Errorf("a comment names the format %s, which is not for H(z); write a power of α as a^5", note.Spelling)
+	case given == nil && note.Size == "":
+		return nil, errors.New("the code has no field")
+	case given == nil:
+		return note.Field("", "")
+	case note.Size == "" && note.Modulus == "":
+		return given, nil
 	}
-	coefficients := map[int]gf.Elem{}
-	for rest := text; rest != ""; {
-		m := termPattern.FindStringSubmatch(rest)
-		sign, number, alpha, z := m[1], m[2], m[3], m[5]
-		if number+alpha+z == "" || sign == "" && rest != text {
-			return nil, fmt.Errorf("cannot read %.20q; write terms like 1, z^2, 3z or a^5 z^2, joined by + or -", rest)
-		}
-		rest = rest[len(m[0]):]
-
-		value, err := numberOrOne(number, 64)
-		if err != nil || !f.Contains(gf.Elem(value)) {
-			return nil, fmt.Errorf("the coefficient %.20s is not in %v", number, f)
-		}
-		exponent, errExponent := numberOrOne(m[4], 64)
-		delay, errDelay := numberOrOne(m[6], 31)
-		if errExponent != nil || errDelay != nil {
-			return nil, fmt.Errorf("a power in %.40q is too large", m[0])
-		}
-		c := gf.Elem(value)
-		if alpha != "" {
-			c = f.Mul(c, f.Exp(exponent))
-		}
-		if sign == "-" {
-			c = f.Neg(c)
-		}
-		if z == "" {
-			delay = 0
-		}
-		coefficients[int(delay)] = f.Add(coefficients[int(delay)], c)
+	if _, err := note.Field(fmt.Sprint(given.Size()), ""); err != nil && note.Modulus == "" {
+		return nil, err
 	}
-	return coefficients, nil
+	return note.Field(fmt.Sprint(given.Size()), given.ModulusString())
 }
 
-func numberOrOne(digits string, bits int) (uint64, error) {
-	if digits == "" {
-		return 1, nil
+// splitEntries cuts every row into the same number of entries.
+func splitEntries(rows [][]token) ([][][]token, error) {
+	byCommas := slices.ContainsFunc(rows, hasComma)
+	matrix := make([][][]token, len(rows))
+	for i, row := range rows {
+		var err error
+		if byCommas {
+			matrix[i] = splitAt(row, commaToken)
+		} else {
+			matrix[i], err = splitAtSpaces(row)
+		}
+		if err != nil {
+			return nil, fmt.Errorf("row %d of H(z): %w", i+1, err)
+		}
+		if len(matrix[i]) != len(matrix[0]) {
+			return nil, fmt.Errorf("row %d of H(z) has %d entries, but row 1 has %d", i+1, len(matrix[i]), len(matrix[0]))
+		}
 	}
-	return strconv.ParseUint(digits, 10, bits)
+	return matrix, nil
 }
 
 // Polynomials returns H(z) in the form that [Parse] reads, with a line to a

@@ -1,0 +1,143 @@
+package code
+
+import (
+	"errors"
+	"fmt"
+	"regexp"
+	"strings"
+)
+
+// maxNesting is the most brackets that may be open at once.
+const maxNesting = 64
+
+type tokenKind int
+
+// The kinds of token, in the order of the groups of tokenPattern.
+const (
+	numberToken tokenKind = iota
+	alphaToken
+	variableToken
+	signToken
+	timesToken
+	caretToken
+	commaToken
+	rowEndToken
+	groupToken // a pair of brackets with the tokens between them
+	closeToken // occurs only while a text is being read
+)
+
+var tokenPattern = regexp.MustCompile(`^(?:(\d+)|(alpha|a|α)|([zZxXdDt])|([-+])|(\*)|(\^)|([,&])|(;)|([(\[{])|([)\]}]))`)
+
+var closingBracket = map[string]string{"(": ")", "[": "]", "{": "}"}
+
+// A token is a piece of a typed H(z).
+type token struct {
+	kind   tokenKind
+	text   string // of a group, its opening bracket
+	spaced bool   // whether a space comes before it
+	inner  []token
+}
+
+// spell writes tokens out again, for a message.
+func spell(tokens []token) string {
+	var text strings.Builder
+	for i, t := range tokens {
+		if t.spaced && i > 0 {
+			text.WriteByte(' ')
+		}
+		text.WriteString(t.text + spell(t.inner) + closingBracket[t.text])
+	}
+	return text.String()
+}
+
+var (
+	superscripts = regexp.MustCompile(`[⁻⁺⁰¹²³⁴⁵⁶⁷⁸⁹]+`)
+	lowered      = strings.NewReplacer(
+		"⁻", "-", "⁺", "+", "⁰", "0", "¹", "1", "²", "2", "³", "3", "⁴", "4", "⁵", "5", "⁶", "6", "⁷", "7", "⁸", "8", "⁹", "9")
+
+	// latexRowEnd may set the distance to the next row, as in \\[2pt].
+	latexRowEnd = regexp.MustCompile(`\\\\(?:\[-?[\d.]+\s*(?:pt|mm|ex|em)\])?`)
+	// latexLayout matches the commands that say nothing about the entries.
+	latexLayout = regexp.MustCompile(`\\begin\{array\}\s*\{(?:[^{}]|\{[^{}]*\})*\}` +
+		`|\\(?:begin|end)\{(?:[pbB]?(?:small)?matrix|array|equation\*?)\}` +
+		`|\\(?:left|right|[bB]igg?[lr]?|q?quad|hline|displaystyle)\b|\\[,;:! \[\]()]|[$~]`)
+	plainSymbols = strings.NewReplacer(
+		`\alpha`, "α", `\cdot`, "*", `\times`, "*", `\oplus`, "+", `\{`, "{", `\}`, "}",
+		"**", "^", "−", "-", "–", "-", "·", "*", "⋅", "*", "×", "*", "⊕", "+")
+
+	lineEnds = regexp.MustCompile(`[\r\n]+`)
+	// matrixName matches "H", "H(x)", "H_1(D)" and "\mathbf{H}(z^{-1})", and captures the variable.
+	matrixName = regexp.MustCompile(`^[\s;]*(?:H|\\\w+\s*\{H\}|\{\\\w+\s+H\})(?:_\w|_\{\w+\})?\s*` +
+		`(?:\(\s*([zZxXdDt])(?:\^\{?-1\}?)?\s*\))?[\s;:&]*$`)
+)
+
+// plainText turns the notations of papers into the one of tokenPattern.
+func plainText(text string) string {
+	lineEnd := ";"
+	if strings.Contains(text, `\begin`) && strings.Contains(text, `\\`) {
+		lineEnd = " " // as LaTeX takes it
+	}
+	text = latexRowEnd.ReplaceAllString(text, ";")
+	text = latexLayout.ReplaceAllString(text, " ")
+	text = lineEnds.ReplaceAllString(text, lineEnd)
+	text = superscripts.ReplaceAllStringFunc(text, func(power string) string { return "^{" + lowered.Replace(power) + "}" })
+	text = strings.Join(strings.Fields(plainSymbols.Replace(text)), " ")
+	// A formula may end its sentence.
+	return strings.TrimSuffix(strings.TrimRight(text, "; "), ".")
+}
+
+// cutName removes a leading "H(x) =", and returns the variable that it names, if any.
+func cutName(text string) (variable, matrix string, err error) {
+	name, matrix, named := strings.Cut(text, "=")
+	if !named {
+		return "", text, nil
+	}
+	match := matrixName.FindStringSubmatch(name)
+	if match == nil {
+		return "", "", fmt.Errorf("the matrix is called %.20q; give the parity-check matrix H(z), not a generator matrix or a transpose",
+			strings.Trim(name, "; "))
+	}
+	return match[1], matrix, nil
+}
+
+// tokenize reads the whole of a plain text.
+func tokenize(text string) ([]token, error) {
+	open := []token{{kind: groupToken}} // the text itself, and each bracket that is not yet closed
+	for {
+		rest, spaced := strings.CutPrefix(text, " ")
+		if rest == "" {
+			break
+		}
+		match := tokenPattern.FindStringSubmatch(rest)
+		if match == nil {
+			return nil, fmt.Errorf("cannot read %.20q in H(z); %s", rest, termAdvice)
+		}
+		text = rest[len(match[0]):]
+		t := token{text: match[0], spaced: spaced}
+		for match[1+t.kind] == "" {
+			t.kind++
+		}
+
+		if t.kind == groupToken {
+			open = append(open, t)
+			if len(open) > maxNesting {
+				return nil, fmt.Errorf("H(z) has brackets more than %d deep", maxNesting)
+			}
+			continue
+		}
+		if t.kind == closeToken {
+			group := open[len(open)-1]
+			if closingBracket[group.text] != t.text {
+				return nil, fmt.Errorf("the bracket at %.20q in H(z) closes none of its kind", rest)
+			}
+			t = group
+			open = open[:len(open)-1]
+		}
+		parent := &open[len(open)-1]
+		parent.inner = append(parent.inner, t)
+	}
+	if len(open) > 1 {
+		return nil, errors.New("a bracket in H(z) is never closed")
+	}
+	return open[0].inner, nil
+}
