@@ -112,7 +112,10 @@ func (m *Matrix) Rank(ctx context.Context) (int, error) {
 	if m.Rows() > m.cols {
 		m = m.Transpose()
 	}
-	t := triangulate(m, 0)
+	t, err := triangulate(ctx, m, 0)
+	if err != nil {
+		return 0, err
+	}
 	dense, err := eliminate(ctx, m, t)
 	if err != nil {
 		return 0, err

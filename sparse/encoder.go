@@ -109,7 +109,10 @@ func NewEncoderAt(ctx context.Context, h *Matrix, information []int) (*Encoder, 
 
 // newEncoder takes parity symbols from before column first only where it must.
 func newEncoder(ctx context.Context, h *Matrix, first int) (*Encoder, error) {
-	t := triangulate(h, first)
+	t, err := triangulate(ctx, h, first)
+	if err != nil {
+		return nil, err
+	}
 	dense, err := eliminate(ctx, h, t)
 	if err != nil {
 		return nil, err

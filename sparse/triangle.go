@@ -1,5 +1,10 @@
 package sparse
 
+import "context"
+
+// pollEvery is the number of rows between two looks at the context.
+const pollEvery = 1 << 12
+
 // A triangle is an approximate triangular form of a matrix, after Richardson
 // and Urbanke, "Efficient encoding of low-density parity-check codes" (2001).
 // Each pivot's row holds only free columns and the columns of earlier pivots,
@@ -13,7 +18,7 @@ type triangle struct {
 // triangulate picks pivots greedily among the columns from first on. It takes
 // a row with the fewest open columns, makes the last of them its pivot and
 // sets the others free.
-func triangulate(m *Matrix, first int) triangle {
+func triangulate(ctx context.Context, m *Matrix, first int) (triangle, error) {
 	columns := m.Transpose()
 	t := triangle{isPivot: make([]bool, m.cols)}
 	closed := make([]bool, m.cols)
@@ -49,6 +54,9 @@ func triangulate(m *Matrix, first int) triangle {
 		if open[row] != least {
 			continue
 		}
+		if placed := len(t.pivots) + len(t.leftover) + 1; placed%pollEvery == 0 && ctx.Err() != nil {
+			return triangle{}, ctx.Err()
+		}
 		open[row] = -1
 		if least == 0 {
 			t.leftover = append(t.leftover, row)
@@ -68,5 +76,5 @@ func triangulate(m *Matrix, first int) triangle {
 		}
 		t.pivots, t.isPivot[pivot.Col] = append(t.pivots, pivot), true
 	}
-	return t
+	return t, nil
 }
