@@ -39,6 +39,9 @@ const (
 // DefaultPeriod is the number of blocks after which the shifts of a lifted code repeat.
 const DefaultPeriod = 8
 
+// CommandSeed is the Request.Seed of "tricode design" without --seed.
+const CommandSeed = 1
+
 // A Request says what code is wanted.
 type Request struct {
 	// N and K are the symbols and the information symbols in a block, before
@@ -53,7 +56,9 @@ type Request struct {
 	// Lift, if above 1, is the size of the circulants. Their shifts repeat every
 	// Period blocks, or every [DefaultPeriod] if that is 0.
 	Lift, Period int
-	Seed         uint64
+	// Seed is behind every random choice, and 0 is a seed like any other.
+	// To get the code that the command designs without --seed, give [CommandSeed].
+	Seed uint64
 	// Progress, if not nil, is told in a few words what is being worked on.
 	Progress func(string)
 }
@@ -82,7 +87,8 @@ type designer struct {
 	rng  *rand.Rand
 }
 
-// Design returns the code of least memory that it finds.
+// Design returns the code of least memory that it finds in the request's family of sets.
+// Sets outside the families, such as those with repeated differences, may need less.
 //
 // In the systematic form that code has free distance Weight+1 and no failing
 // 4-cycle. Ties go to fewer codewords of that weight, and then to higher early
@@ -103,10 +109,10 @@ func Design(ctx context.Context, req Request) (Result, error) {
 	if err != nil {
 		return Result{}, cmp.Or(ctx.Err(), err)
 	}
+	result.FieldLimited = d.mayBeWeak() && result.LowerBound > d.rulerMemory()
 	if d.MaxMemory > 0 && result.Code.Memory() > d.MaxMemory {
 		return Result{}, cmp.Or(ctx.Err(), d.tooLong(result))
 	}
-	result.FieldLimited = d.mayBeWeak() && result.LowerBound > d.rulerMemory()
 	if d.Lift > 1 {
 		if result.Code, err = d.lift(result.Code); err != nil {
 			return Result{}, err
@@ -181,5 +187,28 @@ func (d *designer) tooLong(best Result) error {
 			relax += ", or take a larger field"
 		}
 	}
-	return fmt.Errorf("%w: %s; %s", ErrUnmet, cause, relax)
+	return fmt.Errorf("%w: among %s, %s; %s. %s", ErrUnmet, d.searched(best.FieldLimited), cause, relax, otherSets)
+}
+
+// otherSets keeps a bound for some families from being taken for a bound on all codes.
+const otherSets = "Other sets were not searched, and may give such a code"
+
+// searched names the families for which a bound on the memory holds.
+func (d *designer) searched(fieldLimited bool) string {
+	families := "families without 4-cycles"
+	switch {
+	case d.Family == Strict:
+		families = "difference triangle sets"
+	case d.Family == Weak:
+		families = "weak families"
+	case d.mayBeWeak():
+		families = "weak and compact families"
+	}
+	switch {
+	case !fieldLimited:
+		return families
+	case d.Lift > 1 && d.Form == code.Regular:
+		return fmt.Sprintf("%s whose 4-cycles the lift and the labels of %v can mend", families, d.Field)
+	}
+	return fmt.Sprintf("%s whose 4-cycles the labels of %v can mend", families, d.Field)
 }

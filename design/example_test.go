@@ -14,7 +14,9 @@ func ExampleDesign() {
 	if err != nil {
 		log.Fatal(err)
 	}
-	result, err := design.Design(context.Background(), design.Request{N: 4, K: 3, Weight: 4, Field: field})
+	// This is the code of "tricode design" with no flags.
+	request := design.Request{N: 4, K: 3, Weight: 4, Field: field, Seed: design.CommandSeed}
+	result, err := design.Design(context.Background(), request)
 	if err != nil {
 		log.Fatal(err)
 	}

@@ -1,8 +1,10 @@
 package design
 
 import (
+	"context"
 	"math"
 	"slices"
+	"time"
 
 	"github.com/tricode-fec/tricode/dts"
 )
@@ -21,14 +23,47 @@ func (d *designer) scopeBound(best dts.Result) bound {
 	return bound{memory: best.LowerBound / d.r}
 }
 
+// patience is how long a call to package dts may go on after the context has ended.
+const patience = time.Second
+
+// orAbandon returns the result of a call that starts with the constructions of [dts.Best].
+// Those take seconds for the largest sizes and cannot be stopped, so soon after the
+// context ends, the call is left to finish by itself.
+func orAbandon[T dts.Result | dts.CompactResult](ctx context.Context, call func() (T, error)) (T, error) {
+	var result, none T
+	done := make(chan error, 1)
+	go func() {
+		var err error
+		result, err = call()
+		done <- err
+	}()
+	select {
+	case err := <-done:
+		return result, err
+	case <-ctx.Done():
+	}
+	select {
+	case err := <-done:
+		return result, err
+	case <-time.After(patience):
+		return none, ctx.Err()
+	}
+}
+
+func (d *designer) bestKnown() (dts.Result, error) {
+	return orAbandon(d.ctx, func() (dts.Result, error) { return dts.Best(d.sets, d.Weight) })
+}
+
 // cycleFree returns the shortest family without 4-cycles that the request allows.
 func (d *designer) cycleFree() (dts.Family, bound, error) {
 	d.report("sets without 4-cycles")
 	if d.Family == Strict || d.Family == Weak {
-		best, err := dts.Best(d.sets, d.Weight)
+		best, err := d.bestKnown()
 		return best.Sets, d.scopeBound(best), err
 	}
-	best, err := dts.Compact(d.ctx, d.sets, d.Weight, d.r, dts.Effort{Seed: d.Seed})
+	best, err := orAbandon(d.ctx, func() (dts.CompactResult, error) {
+		return dts.Compact(d.ctx, d.sets, d.Weight, d.r, dts.Effort{Seed: d.Seed})
+	})
 	if best.ProvedBy != "" && !best.Optimal {
 		return best.Sets, bound{best.Memory, best.ProvedBy}, err
 	}

@@ -47,7 +47,10 @@ func (d *designer) regular() (Result, error) {
 	if d.Lift == 1 {
 		best.polish(tanner.NewBudget(d.ctx, labelSteps))
 	}
-	if _, err := code.NewEncoder(best.code); err != nil {
+	ctx, cancel := tanner.WithGrace(d.ctx)
+	defer cancel()
+	// A code is refused before the slow part of making its encoder, so an interruption there is no refusal.
+	if _, err := code.NewEncoderContext(ctx, best.code); err != nil && ctx.Err() == nil {
 		return Result{}, fmt.Errorf("%w: %w; lower the weight or the rate, or take the weak family", ErrUnmet, err)
 	}
 	return Result{Code: best.code, LowerBound: least.memory, ProvedBy: least.provedBy}, nil
@@ -90,7 +93,7 @@ func (d *designer) regularFamilies() (families []dts.Family, least bound, err er
 	}
 	if len(families) == 0 {
 		// The sets of a DTS can start anywhere. The shortest are the ones that move.
-		strict, err := dts.Best(d.sets, d.Weight)
+		strict, err := d.bestKnown()
 		if err != nil {
 			return nil, least, err
 		}

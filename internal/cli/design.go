@@ -41,8 +41,9 @@ func designCommand() *cobra.Command {
 		Use:     "design",
 		GroupID: groupCodes,
 		Short:   "Find a code for a rate, a weight and a field, and certify it",
-		Long: `Find the code of least memory for a rate, a column weight w and a field, and
-print what it guarantees. With no flags: rate 3/4, weight 4, over GF(256).
+		Long: `Find the code of least memory in a family of sets, for a rate, a column weight w
+and a field, and print what it guarantees. With no flags: rate 3/4, weight 4, over
+GF(256). Other sets may need less memory; 'tricode build' takes any.
 
 A systematic code gets free distance w+1 and no failing 4-cycle. Its sets are
   dts      a difference triangle set
@@ -71,10 +72,10 @@ and leaves the best code so far.`,
 	flags.IntVarP(&req.N, "n", "n", 4, "symbols in a block")
 	flags.IntVarP(&req.K, "k", "k", 3, "information symbols in a block; n-1 if only -n is given")
 	rate := flags.String("rate", "", "k/n, such as 3/4 or 0.75, instead of -n and -k")
-	flags.IntVar(&req.Weight, "weight", 4, "nonzero entries in each column that takes a set")
+	flags.IntVarP(&req.Weight, "weight", "w", 4, "nonzero entries in each column that takes a set")
 	choiceFlag(cmd, &req.Family, "family", "the sets", design.Auto, design.Strict, design.Weak, design.Compact)
 	choiceFlag(cmd, &req.Form, "form", "which columns take a set", code.Systematic, code.Regular)
-	flags.IntVar(&req.MaxMemory, "memory", 0, "fail unless the memory is at most this")
+	flags.IntVar(&req.MaxMemory, "memory", 0, "fail unless the family has a code of at most this memory")
 	flags.IntVar(&req.Lift, "lift", 1, "size Z of the circulants")
 	flags.IntVar(&req.Period, "period", 0, fmt.Sprintf("blocks after which the shifts of a lift repeat (default %d)", design.DefaultPeriod))
 	name := flags.String("name", "", "a name to store with the code")

@@ -5,6 +5,7 @@ import (
 	"testing"
 
 	"github.com/tricode-fec/tricode/code"
+	"github.com/tricode-fec/tricode/design"
 )
 
 func TestParseRate(t *testing.T) {
@@ -30,4 +31,10 @@ func FuzzParseRate(f *testing.F) {
 			t.Errorf("%q gives %d/%d", text, k, n)
 		}
 	})
+}
+
+func TestCommandSeedIsTheDefault(t *testing.T) {
+	if got := designCommand().Flag("seed").DefValue; got != fmt.Sprint(design.CommandSeed) {
+		t.Errorf("--seed defaults to %s, but design.CommandSeed is %d", got, design.CommandSeed)
+	}
 }
