@@ -6,12 +6,14 @@
 // printed, so every number here is computed, and comes with a witness where
 // there can be one. Work that is cut short gives bounds, and says so.
 //
-// [Certify] does all of it in one call. Rows, columns and blocks count from 0.
+// [Certify] does all of it in one call, and [Certificate.Summary] gives its JSON.
+// [EstimateErrorFloor] turns the minimum-weight codewords into error rates. Rows, columns and blocks count from 0.
 package analysis
 
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"math"
 	"sync"
@@ -41,6 +43,11 @@ type Options struct {
 	Truncated bool
 	// NoThresholds leaves out the decoding thresholds, which take the longest on a small code.
 	NoThresholds bool
+	// Information, for a finite matrix, is the columns that are to hold the message.
+	// If it is nil, they are those that [sparse.NewEncoder] chooses.
+	Information []int
+	// NoInformation leaves out those columns, which can take longer than the rank.
+	NoInformation bool
 	// Iterations is the most that the decoder gets at a threshold. 0 means 32768, which is all but endless.
 	Iterations int
 	// Steps bounds each part of the work by a count, not by the clock, so that
@@ -109,10 +116,14 @@ type Certificate struct {
 	Truncated *Census
 	// Minors counts the vanishing minors of H_μ^c, by size from 2.
 	Minors []Minors
-	// Thresholds are those of the code before lifting.
+	// Thresholds are the limits for an endless lift of the graph, not those of this code.
 	Thresholds Thresholds
 	// Paper holds the paper's statements, if the code is built from sets in its systematic form.
 	Paper []Statement
+	// DeficientH0 says that H₀ lacks full rank in some phase, or that this could not be ruled
+	// out. Only a code that [code.New] does not reduce can be so. H_j^c then maps words to zero
+	// that start no codeword, and gives only lower bounds on the column distances.
+	DeficientH0 bool
 }
 
 // Certify analyzes a code. If ctx ends or the steps run out, it returns what it
@@ -124,11 +135,11 @@ func Certify(ctx context.Context, c *code.Code, opt Options) (*Certificate, erro
 		return nil, err
 	}
 	cert := &Certificate{}
-	known := knownWords(c)
+	known := knownWords(ctx, c)
 	var hypotheses hypotheses
 	var parts sync.WaitGroup
 	parts.Go(func() { cert.Structure = j.structure() })
-	parts.Go(func() { cert.ColumnDistances = j.columnDistances(known) })
+	parts.Go(func() { cert.ColumnDistances, cert.DeficientH0 = j.columnDistances(known) })
 	parts.Go(func() { cert.FreeDistance = j.freeDistance(known) })
 	parts.Go(func() { cert.Graph = j.census(tanner.Endless) })
 	parts.Go(func() { cert.Minors = j.minors() })
@@ -140,6 +151,7 @@ func Certify(ctx context.Context, c *code.Code, opt Options) (*Certificate, erro
 		parts.Go(func() { cert.Truncated = new(j.census(j.truncation())) })
 	}
 	parts.Wait()
+	cert.Thresholds.Gaussian.correctRate(c.K(), c.N()-cert.Structure.Rank)
 	reconcile(c, cert.ColumnDistances, &cert.FreeDistance)
 	cert.Paper = j.statements(cert, hypotheses)
 	return cert, nil
@@ -151,10 +163,13 @@ type MatrixCertificate struct {
 	Rank                      int
 	ColumnWeights, RowWeights []WeightCount
 	Graph                     Census
+	// Information lists the columns that hold the message, in its order. It is nil
+	// if an encoder was out of reach, or if the options leave it out.
+	Information []int
 }
 
 // CertifyMatrix analyzes a finite matrix. If ctx ends or the steps run out, it
-// returns what it has proved so far and no error.
+// returns what it has proved so far and no error. It refuses an opt.Information that is no information set.
 func CertifyMatrix(ctx context.Context, m *sparse.Matrix, opt Options) (*MatrixCertificate, error) {
 	j, err := newJob(ctx, nil, opt)
 	if err != nil {
@@ -163,8 +178,36 @@ func CertifyMatrix(ctx context.Context, m *sparse.Matrix, opt Options) (*MatrixC
 	j.graph = tanner.OfMatrix(m)
 	cert := &MatrixCertificate{ColumnWeights: weights(m.Cols(), j.graph.Column), RowWeights: weights(m.Rows(), j.graph.Row)}
 	var parts sync.WaitGroup
-	parts.Go(func() { cert.Rank = j.rank(m) })
 	parts.Go(func() { cert.Graph = j.census(tanner.Endless) })
+	cert.Rank = j.rank(m)
+	// An encoder takes at least the elimination that the rank takes.
+	if cert.Rank >= 0 && !opt.NoInformation {
+		cert.Information, err = j.information(m)
+	}
 	parts.Wait()
+	if err != nil {
+		return nil, err
+	}
 	return cert, nil
+}
+
+// information returns the columns that hold the message, or nil if an encoder is out of reach.
+func (j *job) information(m *sparse.Matrix) ([]int, error) {
+	ctx, cancel := tanner.WithGrace(j.ctx)
+	defer cancel()
+	var encoder *sparse.Encoder
+	var err error
+	if j.Information == nil {
+		encoder, err = sparse.NewEncoder(ctx, m)
+	} else {
+		encoder, err = sparse.NewEncoderAt(ctx, m, j.Information)
+	}
+	switch {
+	case errors.Is(err, sparse.ErrTooDense), errors.Is(err, context.Canceled):
+		return nil, nil
+	case err != nil:
+		return nil, err
+	}
+	// A code of dimension 0 has an empty list, not a missing one.
+	return append([]int{}, encoder.Information()...), nil
 }

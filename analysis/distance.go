@@ -9,6 +9,7 @@ import (
 	"github.com/tricode-fec/tricode/code"
 	"github.com/tricode-fec/tricode/gf"
 	"github.com/tricode-fec/tricode/internal/tanner"
+	"github.com/tricode-fec/tricode/sparse"
 )
 
 // firstTry is the work that the search over supports gets before the trellis has its turn.
@@ -99,7 +100,8 @@ func ColumnDistances(ctx context.Context, c *code.Code, opt Options) ([]Distance
 	if err != nil {
 		return nil, err
 	}
-	return j.columnDistances(knownWords(c)), nil
+	columns, _ := j.columnDistances(knownWords(ctx, c))
+	return columns, nil
 }
 
 // reconcile lets the distances bound each other.
@@ -154,19 +156,52 @@ func (j *job) searchFree(d *FreeDistance, finder *tanner.Finder, b *tanner.Budge
 	}
 }
 
-func (j *job) columnDistances(known []Word) []Distance {
+func (j *job) columnDistances(known []Word) (columns []Distance, deficientH0 bool) {
 	c := j.code
-	columns := make([]Distance, c.Memory()+1)
+	deficientH0 = !j.hasFullRankH0()
+	columns = make([]Distance, c.Memory()+1)
 	b, finder := tanner.NewBudget(j.ctx, j.distanceSteps), tanner.NewFinder(j.graph)
 	if t := newTrellis(j); t != nil && !j.searchColumns(columns, finder, b.Part(firstTry)) {
 		t.columns(columns, b.Part(b.Left()/4*3))
 	}
-	if !j.searchColumns(columns, finder, b) {
+	settled := j.searchColumns(columns, finder, b)
+	if deficientH0 {
+		// These witnesses need not start a codeword.
+		for i, d := range columns {
+			columns[i] = Distance{Lower: d.Lower}
+		}
+	}
+	if !settled || deficientH0 {
 		for _, w := range known[:min(len(known), 1+firstTry/len(columns))] {
 			capColumnDistances(columns, w, c.N())
 		}
 	}
-	return columns
+	return columns, deficientH0
+}
+
+// hasFullRankH0 reports whether H₀ is proved to have full rank in every phase. Every
+// word that H_j^c maps to zero can then be continued, block by block.
+func (j *job) hasFullRankH0() bool {
+	c := j.code
+	if c.IsSystematic() {
+		return true
+	}
+	for phase := range c.Period() {
+		var entries []sparse.Entry
+		for col := range c.N() {
+			base, edges := j.graph.Column(phase*c.N() + col)
+			for _, e := range edges {
+				if row := base + int(e.To) - phase*c.Checks(); row < c.Checks() {
+					entries = append(entries, sparse.Entry{Row: row, Col: col, Value: e.Value})
+				}
+			}
+		}
+		h0, err := sparse.New(c.Field(), c.Checks(), c.N(), entries)
+		if err != nil || j.rank(h0) != c.Checks() {
+			return false
+		}
+	}
+	return true
 }
 
 // searchColumns settles the column distances in turn, and reports whether it

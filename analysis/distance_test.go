@@ -107,7 +107,7 @@ func TestColumnDistancesByTheorem1(t *testing.T) {
 func TestKnownWordsAreCodewords(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		c := drawCode(t)
-		words := slices.Concat(knownWords(c), kernelWords(c))
+		words := slices.Concat(knownWords(t.Context(), c), kernelWords(t.Context(), c))
 		if len(words) < 2 {
 			t.Fatalf("only %d words", len(words))
 		}

@@ -15,12 +15,12 @@ import (
 // knownWords returns codewords that take no search, lightest first. Each starts
 // in period 0. The work is small and heeds no context, so that even an analysis
 // that has no time at all has a witness.
-func knownWords(c *code.Code) []Word {
+func knownWords(ctx context.Context, c *code.Code) []Word {
 	var words []Word
 	if c.IsSystematic() {
 		words = impulseWords(c)
 	} else if words = cramerWords(c); len(words) == 0 {
-		words = kernelWords(c)
+		words = kernelWords(ctx, c)
 	}
 	slices.SortStableFunc(words, byWeight)
 	return words
@@ -117,7 +117,7 @@ func (x *expansion) expand(used uint64, product cramerTerm) bool {
 }
 
 // kernelWords eliminates in the shortest terminated matrix that is wider than it is tall.
-func kernelWords(c *code.Code) (words []Word) {
+func kernelWords(ctx context.Context, c *code.Code) (words []Word) {
 	blocks := c.Memory()*c.Checks()/c.K() + 1
 	if rows := (blocks + c.Memory()) * c.Checks(); rows > 1<<14 || c.Field().Size() > 2 && rows*tanner.MulSteps(c.Field()) > 1<<11 {
 		return nil
@@ -126,7 +126,9 @@ func kernelWords(c *code.Code) (words []Word) {
 	if err != nil {
 		return nil
 	}
-	encoder, err := sparse.NewEncoder(context.Background(), h)
+	ctx, cancel := tanner.WithGrace(ctx)
+	defer cancel()
+	encoder, err := sparse.NewEncoder(ctx, h)
 	if err != nil {
 		return nil
 	}

@@ -1,7 +1,6 @@
 package analysis
 
 import (
-	"context"
 	"maps"
 	"math/big"
 	"slices"
@@ -67,12 +66,10 @@ func weights(nodes int, edgesOf func(int) (int, []tanner.Edge)) (list []WeightCo
 	return list
 }
 
-// rank returns -1 if it is out of reach. A small matrix takes no time, and gets it.
+// rank returns -1 if it is out of reach. A small matrix gets it even after the context has ended.
 func (j *job) rank(m *sparse.Matrix) int {
-	ctx := j.ctx
-	if m.Rows() <= 256 {
-		ctx = context.WithoutCancel(ctx)
-	}
+	ctx, cancel := tanner.WithGrace(j.ctx)
+	defer cancel()
 	rank, err := m.Rank(ctx)
 	if err != nil {
 		return -1

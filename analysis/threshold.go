@@ -26,7 +26,18 @@ type Threshold struct {
 	Uncoupled float64 `json:"uncoupled"`
 }
 
-// Thresholds are the decoding thresholds of a code's graph before lifting. The
+// correctRate turns an Eb/N0 for blocks of k information symbols into that for their
+// true number, which is higher if rows of H(z) are dependent. t may be nil.
+func (t *Threshold) correctRate(k, trueK int) {
+	if t != nil && k != trueK {
+		gain := 10 * math.Log10(float64(trueK)/float64(k))
+		t.Coupled = math.Round(100*(t.Coupled-gain)) / 100
+		t.Uncoupled = math.Round(100*(t.Uncoupled-gain)) / 100
+	}
+}
+
+// Thresholds are the decoding thresholds of an endless lift of a code's graph. The
+// code itself, with its finite lift or none, may need a far better channel. The
 // labels play no part, and a periodic code is taken with the edges of phase 0.
 type Thresholds struct {
 	// Erasure is a probability of erasure, to 1e-4, by density evolution. It is

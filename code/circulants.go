@@ -95,7 +95,8 @@ func (f *byteField) convolve(a, b []uint8, z int) []uint8 {
 	// The sum is taken a group of terms at a time, since a list of all would be larger than the data.
 	product := make([]uint8, size)
 	group := new([termsAtOnce]kernel.Term)
-	terms := append(group[:0], kernel.Term{Src: product, By: f.multipliers[1]})
+	group[0] = kernel.Term{Src: product, By: f.multipliers[1]}
+	terms := group[:1]
 	for i, c := range a {
 		if c != 0 {
 			terms = append(terms, kernel.Term{Src: repeated[z-i:], By: f.multipliers[c]})

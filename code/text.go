@@ -20,7 +20,7 @@ import (
 // field, as in "3z^2", or a power of α, as in "a^5 z^2". A text that could be read
 // in two ways is refused.
 //
-// A comment runs from # or % to the end of its line. One that names a field, as in
+// A comment runs from #, % or // to the end of its line. One that names a field, as in
 // "# field GF(8) modulus x^3+x+1", must name this one. If field is nil, it supplies the field.
 func Parse(field *gf.Field, text string) (*Code, error) {
 	text, note, err := fieldnote.Cut(text)
@@ -75,10 +75,12 @@ func notedField(note fieldnote.Note, given *gf.Field) (*gf.Field, error) {
 	case note.Size == "" && note.Modulus == "":
 		return given, nil
 	}
-	if _, err := note.Field(fmt.Sprint(given.Size()), ""); err != nil && note.Modulus == "" {
+	size := fmt.Sprint(given.Size())
+	// The sizes are compared first, since a modulus means nothing in a field of another size.
+	if _, err := note.Field(size, ""); err != nil {
 		return nil, err
 	}
-	return note.Field(fmt.Sprint(given.Size()), given.ModulusString())
+	return note.Field(size, given.ModulusString())
 }
 
 // splitEntries cuts every row into the same number of entries.

@@ -4,7 +4,6 @@ import (
 	"errors"
 	"fmt"
 	"strconv"
-	"strings"
 
 	"github.com/tricode-fec/tricode/gf"
 )
@@ -154,7 +153,7 @@ func (p *entryParser) powerOfVariable(name string, power exponent) (polynomial, 
 		p.variable = name
 	}
 	// z and D always mean a delay. Any other second letter may mean a circulant, or an element of the field.
-	bothDelays := strings.Contains("zD", name) && strings.Contains("zD", p.variable)
+	bothDelays := name == "z" && p.variable == "D" || name == "D" && p.variable == "z"
 	if name != p.variable && !bothDelays {
 		return nil, fmt.Errorf("both %s and %s occur; use one variable for the delay, and a for α", p.variable, name)
 	}

@@ -21,7 +21,8 @@ func analyzeCommand() *cobra.Command {
 		Long: `Certify a code: its degree, its column and free distances, the cycles of its
 Tanner graph, its vanishing minors and its decoding thresholds, with witnesses.
 For a code built as in the paper, hold each of the paper's claims against it.
-Of a finite matrix, give the rank, the weights and the cycles.
+Of a finite matrix, give the rank, the information columns, the weights and the
+cycles. The thresholds are limits for an endless lift, not those of the code.
 
 A number is exact unless it is shown as bounds. Without --time, each part gets
 a fixed amount of work, a few seconds' worth, and the result is the same on any
@@ -38,7 +39,7 @@ Rows, columns and the symbols of a block count from 1, and blocks from 0.`,
 	readEffort := effortFlags(cmd, &opt, 8)
 	flags.IntVar(&opt.Minors, "minors", 3, "size of the largest minors to test, 2 or 3; 0 for none")
 	flags.BoolVar(&opt.Truncated, "truncated", false, "count the cycles inside H_μ^c, instead of per period")
-	blocks := flags.Int("blocks", 100, "length of the stream, for the density of its matrix")
+	blocks := flags.Int("blocks", analysis.DefaultDensityBlocks, "length of the stream, for the density of its matrix")
 	load, asJSON, useThreads := sourceFlags(cmd), jsonFlag(cmd), coresFlag(cmd)
 
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
@@ -49,27 +50,32 @@ Rows, columns and the symbols of a block count from 1, and blocks from 0.`,
 		if opt.Minors == 0 {
 			opt.Minors = 1
 		}
+		// Reading a large file counts against the time.
+		ctx, cancel := withTime(cmd, readEffort())
+		defer cancel()
 		src, err := load(args[0])
 		if err != nil {
 			return err
 		}
+		noteReduction(cmd, src.code)
+		opt.Information = src.information
 		var status statusLine
 		opt.Progress = status.show
-		ctx, cancel := withTime(cmd, readEffort())
-		defer cancel()
 
 		if src.matrix != nil {
 			if opt.Truncated || flags.Changed("minors") || flags.Changed("blocks") {
 				return fmt.Errorf("%s is a finite matrix; --truncated, --minors and --blocks are for convolutional codes", src.name)
 			}
 			cert, err := analysis.CertifyMatrix(ctx, src.matrix, opt)
-			if status.clear(); err != nil {
+			status.clear()
+			if err != nil {
 				return err
 			}
 			return printFindings(cmd, newMatrixOutput(src, cert), *asJSON)
 		}
 		cert, err := analysis.Certify(ctx, src.code, opt)
-		if status.clear(); err != nil {
+		status.clear()
+		if err != nil {
 			return err
 		}
 		return printFindings(cmd, newCodeOutput(src.code, cert, *blocks), *asJSON)

@@ -10,6 +10,7 @@ import (
 	"github.com/tricode-fec/tricode/code"
 	"github.com/tricode-fec/tricode/dts"
 	"github.com/tricode-fec/tricode/internal/poly"
+	"github.com/tricode-fec/tricode/internal/ranges"
 )
 
 // The longest things that the text writes out. JSON has them whole.
@@ -55,28 +56,29 @@ func boundsInWords(d analysis.Distance) string {
 	return fmt.Sprintf("at least %d and at most %d", d.Lower, d.Upper)
 }
 
-func columnsInBrief(columns []analysis.Distance) string {
+func (o codeOutput) columnsInBrief() string {
+	columns := o.cert.ColumnDistances
 	var parts []string
 	if len(columns) <= maxShownColumns {
 		for _, d := range columns {
 			parts = append(parts, d.String())
 		}
 	} else {
-		for from := range distanceRuns(columns) {
-			parts = append(parts, fmt.Sprintf("%v from j=%d", columns[from], from))
+		for _, run := range o.ColumnRuns {
+			parts = append(parts, fmt.Sprintf("%v from j=%d", columns[run.From], run.From))
 		}
 	}
 	return strings.Join(parts, ", ")
 }
 
-func girthInWords(c analysis.Census) string {
+func girthInWords(c analysis.CensusSummary) string {
 	switch {
-	case !c.GirthExact:
-		return fmt.Sprint("at least ", c.Girth)
-	case c.Girth == 0:
+	case c.Girth == nil:
 		return "none; it is proved that there is no cycle of any length"
+	case !c.GirthExact:
+		return fmt.Sprint("at least ", *c.Girth)
 	}
-	return fmt.Sprint(c.Girth)
+	return fmt.Sprint(*c.Girth)
 }
 
 func weightsInWords(weights []analysis.WeightCount) string {
@@ -129,7 +131,11 @@ func (o codeOutput) printCode(w io.Writer) {
 	if c.Name() != "" {
 		fmt.Fprintf(w, "%q: ", c.Name())
 	}
-	fmt.Fprintln(w, c)
+	fmt.Fprint(w, c)
+	if o.K != c.K() {
+		fmt.Fprintf(w, "; rows of H(z) are dependent, so the true k is %d", o.K)
+	}
+	fmt.Fprintln(w)
 	if o.Sets != nil {
 		kind := kindNames[o.Kind]
 		if o.Kind != dts.Strict && c.Recipe().Sets.IsCompact(c.Checks()/c.Lift()) {
@@ -152,9 +158,9 @@ func (o codeOutput) print(w io.Writer) {
 	printSection(w, "Structure", o.printStructure)
 	printSection(w, "Distances", o.printDistances)
 	if o.Truncated {
-		printSection(w, "Cycles inside H_μ^c", o.censusOutput.print)
+		printCensus(w, "Cycles inside H_μ^c", o.CensusSummary)
 	} else {
-		printSection(w, "Cycles of the endless graph, per period", o.censusOutput.print)
+		printCensus(w, "Cycles of the endless graph, per period", o.CensusSummary)
 	}
 	if len(o.Minors) > 0 {
 		printSection(w, "Vanishing minors of H_μ^c", func(w io.Writer) {
@@ -163,7 +169,7 @@ func (o codeOutput) print(w io.Writer) {
 			}
 		})
 	}
-	printSection(w, "Decoding thresholds, before lifting", o.printThresholds)
+	printSection(w, "Decoding thresholds of an endless lift", o.printThresholds)
 	if len(o.Paper) > 0 {
 		o.printPaper(w)
 	}
@@ -196,31 +202,46 @@ func (o codeOutput) printDistances(w io.Writer) {
 	if free.Count > 0 {
 		fmt.Fprintf(w, "lightest codewords\t%d, up to shifts and multiples\n", free.Count)
 	}
-	fmt.Fprintf(w, "column distances\t%s\n", columnsInBrief(columns))
-	for from, to := range distanceRuns(columns) {
-		if d := columns[to]; d.Upper > 0 && d.Upper <= maxShownWeight {
-			span := fmt.Sprint(from)
-			if to > from {
-				span += fmt.Sprint("..", to)
+	fmt.Fprintf(w, "column distances\t%s\n", o.columnsInBrief())
+	for _, run := range o.ColumnRuns {
+		if d := columns[run.To]; d.Upper > 0 && d.Upper <= maxShownWeight {
+			span := fmt.Sprint(run.From)
+			if run.To > run.From {
+				span += fmt.Sprint("..", run.To)
 			}
 			fmt.Fprintf(w, "  j = %s\t%v, by %s\n", span, d, wordInWords(d.Witness, o.N))
 		}
 	}
+	if o.DeficientH0 {
+		fmt.Fprintln(w, "H_0 is not known to have full rank, so H_j^c only bounds the column distances, and k may be higher.")
+	}
 }
 
-func (o censusOutput) print(w io.Writer) {
-	fmt.Fprintf(w, "girth %s", girthInWords(o.census))
-	if o.Shortest != nil {
-		fmt.Fprintf(w, ": %s", cycleInWords(o.Shortest))
+func printCensus(w io.Writer, heading string, census analysis.CensusSummary) {
+	printSection(w, heading, func(w io.Writer) {
+		fmt.Fprintf(w, "girth %s", girthInWords(census))
+		if census.Shortest != nil {
+			fmt.Fprintf(w, ": %s", cycleInWords(census.Shortest))
+		}
+		fmt.Fprintln(w)
+		if census.Girth == nil || len(census.Cycles) == 0 {
+			return
+		}
+		fmt.Fprintln(w, "length\tcount\tfailing\tunavoidable\ta failing one")
+		for _, c := range census.Cycles {
+			fmt.Fprintf(w, "%d\t%s\t%s\t%s\t%s\n", c.Length,
+				lowerBounded(c.Count, c.Exact), lowerBounded(c.Failing, c.Exact), lowerBounded(c.Unavoidable, c.Exact), cycleInWords(c.Witness))
+		}
+	})
+}
+
+// thresholdCaveat keeps the thresholds from being taken for those of the code itself.
+func (o codeOutput) thresholdCaveat() string {
+	own := "It is not lifted, and may need a far better channel"
+	if o.Lift > 1 {
+		own = fmt.Sprintf("With its lift of %d it needs a better channel", o.Lift)
 	}
-	if fmt.Fprintln(w); o.Girth == nil || len(o.Cycles) == 0 {
-		return
-	}
-	fmt.Fprintln(w, "length\tcount\tfailing\tunavoidable\ta failing one")
-	for _, c := range o.Cycles {
-		fmt.Fprintf(w, "%d\t%s\t%s\t%s\t%s\n", c.Length,
-			lowerBounded(c.Count, c.Exact), lowerBounded(c.Failing, c.Exact), lowerBounded(c.Unavoidable, c.Exact), cycleInWords(c.Witness))
-	}
+	return "These thresholds are the limits for an endless lift, not this code's.\n" + own + "; 'tricode sim' measures it."
 }
 
 func (o codeOutput) printThresholds(w io.Writer) {
@@ -235,6 +256,7 @@ func (o codeOutput) printThresholds(w io.Writer) {
 	fmt.Fprintln(w, "\tcoupled\tuncoupled\tShannon limit")
 	row("erasure probability", "%.4f", t.Erasure, t.ShannonErasure)
 	row("Gaussian noise, Eb/N0", "%.2f dB", t.Gaussian, t.ShannonGaussian)
+	fmt.Fprintln(w, o.thresholdCaveat())
 	if o.Q > 2 {
 		fmt.Fprintln(w, "The Gaussian figures are for the binary code with the same graph.")
 	}
@@ -249,7 +271,7 @@ func (o codeOutput) printThresholds(w io.Writer) {
 // printPaper gives the statements whose hypothesis is met first.
 func (o codeOutput) printPaper(w io.Writer) {
 	outcome := map[analysis.Answer]string{analysis.Yes: "true", analysis.No: "false", analysis.Unknown: "not decided"}
-	section := func(heading string, belongs func(statementOutput) bool) {
+	section := func(heading string, belongs func(analysis.StatementSummary) bool) {
 		for _, s := range o.Paper {
 			if !belongs(s) {
 				continue
@@ -269,9 +291,23 @@ func (o codeOutput) printPaper(w io.Writer) {
 			}
 		}
 	}
-	section("What the paper guarantees for this code", func(s statementOutput) bool { return s.Guaranteed })
-	section("What the paper does not promise for this code", func(s statementOutput) bool { return !s.Guaranteed && s.Flaw == "" })
-	section("Statements that are false as printed, and guarantee nothing", func(s statementOutput) bool { return s.Flaw != "" })
+	section("What the paper guarantees for this code", func(s analysis.StatementSummary) bool { return s.Guaranteed })
+	section("What the paper does not promise for this code", func(s analysis.StatementSummary) bool { return !s.Guaranteed && s.Flaw == "" })
+	section("Statements that are false as printed, and guarantee nothing", func(s analysis.StatementSummary) bool { return s.Flaw != "" })
+}
+
+// columnsAsRanges writes columns as --information-columns reads them, if that is short.
+func columnsAsRanges(columns []int) string {
+	text := ranges.Format(columns)
+	switch {
+	case columns == nil:
+		return "out of reach"
+	case len(columns) == 0:
+		return "none"
+	case len(text) > maxShownMatrix:
+		return text[:strings.LastIndex(text[:maxShownMatrix], ",")] + ",…; see --json"
+	}
+	return text
 }
 
 func (o matrixOutput) print(w io.Writer) {
@@ -283,11 +319,12 @@ func (o matrixOutput) print(w io.Writer) {
 			k, sent := o.Columns-*o.Rank, o.Columns-o.Punctured
 			fmt.Fprintf(w, "rank\t%d\nrate\t%d/%d = %.4f\n", *o.Rank, k, sent, float64(k)/float64(sent))
 		}
+		fmt.Fprintf(w, "information columns\t%s\n", columnsAsRanges(o.Information))
 		if o.Punctured > 0 {
 			fmt.Fprintf(w, "punctured\t%s\n", quantity(int64(o.Punctured), "column"))
 		}
 		fmt.Fprintf(w, "density\t%.3g\n", float64(len(o.matrix.Entries()))/float64(o.Rows)/float64(o.Columns))
 		fmt.Fprintf(w, "column weights\t%s\nrow weights\t%s\n", weightsInWords(o.ColumnWeights), weightsInWords(o.RowWeights))
 	})
-	printSection(w, "Cycles", o.censusOutput.print)
+	printCensus(w, "Cycles", o.CensusSummary)
 }

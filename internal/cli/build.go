@@ -2,12 +2,16 @@ package cli
 
 import (
 	"fmt"
+	"io"
+	"strings"
 
 	"github.com/spf13/cobra"
 
 	"github.com/tricode-fec/tricode/code"
 	"github.com/tricode-fec/tricode/design"
 	"github.com/tricode-fec/tricode/gf"
+	"github.com/tricode-fec/tricode/internal/fieldnote"
+	"github.com/tricode-fec/tricode/internal/textio"
 )
 
 func init() { register("", buildCommand) }
@@ -21,13 +25,16 @@ func buildCommand() *cobra.Command {
 
 Each set lists the nonzero rows of one column of the base matrix, counted from 1
 (from 0 if any set holds a 0). The other n-k columns are the identity. The sets
-need not be a difference triangle set; a note says what they are.`,
+need not be a difference triangle set; a note says what they are.
+
+H(z) may be typed as papers print it, or pasted from LaTeX. A comment in it such
+as '# field GF(8) modulus x^3+x+1' stands for --field and --poly.`,
 		Example: `  tricode build -n 3 --sets '1,2,6;1,2,4' --field 13 -o code.json
   tricode build --matrix '1+z+z^2, 1+z^2' --field 2 -o classic.json`,
 		Args: arguments(0, 0),
 	}
 	flags := cmd.Flags()
-	n := flags.IntP("n", "n", 0, "symbols in a block (default one more than the number of sets)")
+	shape := shapeFlags(cmd)
 	sets := flags.String("sets", "", "the sets, such as '1,2,6;1,2,4', or @FILE")
 	matrix := flags.String("matrix", "", "H(z), such as '1+z+z^2, 1+z^2', or @FILE")
 	name := flags.String("name", "", "a name to store with the code")
@@ -37,38 +44,51 @@ need not be a difference triangle set; a note says what they are.`,
 	flags.Uint64Var(&recipe.Prime, "prime", 0, "the P of prime-power labels (default the least prime above 3k)")
 	field, seed := fieldFlags(cmd, ""), seedFlag(cmd)
 	cmd.MarkFlagsOneRequired("sets", "matrix")
-	for _, other := range []string{"sets", "n", "labels", "prime"} {
+	for _, other := range []string{"sets", "labels", "prime"} {
 		cmd.MarkFlagsMutuallyExclusive("matrix", other)
 	}
 
-	fromSets := func(f *gf.Field) (c *code.Code, err error) {
+	fromSets := func() (*code.Code, error) {
+		f, err := field()
+		if err != nil {
+			return nil, err
+		}
 		if recipe.Sets, _, err = parseSets(cmd, *sets); err != nil {
 			return nil, err
 		}
 		if flags.Changed("prime") && recipe.Labels != code.PrimePower {
 			return nil, usageError(cmd, "--prime goes with --labels prime-power")
 		}
-		if !flags.Changed("n") {
-			*n = len(recipe.Sets) + 1
+		n, err := shape.blockLength(len(recipe.Sets))
+		if err != nil {
+			return nil, err
 		}
 		if recipe.Labels == code.Random || recipe.Labels == code.Searched {
 			recipe.Seed = *seed
 		}
 		if recipe.Labels == code.Searched {
-			return design.SearchLabels(cmd.Context(), f, *n, len(recipe.Sets), recipe)
+			return design.SearchLabels(cmd.Context(), f, n, len(recipe.Sets), recipe)
 		}
-		return code.Build(f, *n, len(recipe.Sets), recipe)
+		return code.Build(f, n, len(recipe.Sets), recipe)
 	}
-	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
-		f, err := field()
+	fromMatrix := func(text string) (*code.Code, error) {
+		f, err := matrixField(cmd, text, field)
 		if err != nil {
-			return err
+			return nil, err
 		}
+		c, err := promptly(cmd.Context(), func() (*code.Code, error) { return code.Parse(f, text) })
+		if err != nil {
+			return nil, err
+		}
+		noteReduction(cmd, c)
+		return c, shape.check(c)
+	}
+	cmd.RunE = func(cmd *cobra.Command, _ []string) (err error) {
 		var c *code.Code
 		if flags.Changed("matrix") {
-			c, err = parseArgument(cmd, *matrix, func(text string) (*code.Code, error) { return code.Parse(f, text) })
+			c, err = parseWithComments(cmd, *matrix, fromMatrix)
 		} else {
-			c, err = fromSets(f)
+			c, err = fromSets()
 		}
 		if err != nil {
 			return err
@@ -85,4 +105,39 @@ need not be a difference triangle set; a note says what they are.`,
 		return nil
 	}
 	return cmd
+}
+
+// parseWithComments is parseArgument for a text whose comments matter. Those of a file are put at its end.
+func parseWithComments(cmd *cobra.Command, argument string, parse func(string) (*code.Code, error)) (c *code.Code, err error) {
+	path, isFile := strings.CutPrefix(argument, "@")
+	if !isFile {
+		return parse(argument)
+	}
+	err = readInput(cmd, path, func(r io.Reader) error {
+		decoded, err := textio.Decode(r)
+		if err != nil {
+			return err
+		}
+		var whole strings.Builder
+		text, err := textio.ReadAll(io.TeeReader(decoded, &whole), maxArgumentFile)
+		if err != nil {
+			return err
+		}
+		c, err = parse(string(text) + "\n" + strings.Join(fieldnote.Comments(whole.String()), "\n"))
+		return err
+	})
+	return c, err
+}
+
+// matrixField returns the field that the comments of a typed H(z) and the flags name together.
+func matrixField(cmd *cobra.Command, text string, fromFlags func() (*gf.Field, error)) (*gf.Field, error) {
+	_, note, err := fieldnote.Cut(text)
+	if err != nil {
+		return nil, err
+	}
+	size, modulus := cmd.Flag("field").Value.String(), cmd.Flag("poly").Value.String()
+	if note.Size == "" && (note.Modulus == "" || size == "") {
+		return fromFlags()
+	}
+	return note.Field(size, modulus)
 }

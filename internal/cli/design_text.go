@@ -1,12 +1,15 @@
 package cli
 
 import (
+	"context"
+	"errors"
 	"fmt"
 	"io"
 
 	"github.com/tricode-fec/tricode/analysis"
 	"github.com/tricode-fec/tricode/code"
 	"github.com/tricode-fec/tricode/design"
+	"github.com/tricode-fec/tricode/internal/tanner"
 )
 
 // designSteps bounds the certificate of a new code; analyze goes further.
@@ -18,7 +21,7 @@ type designOutput struct {
 	MemoryLowerBound *int        `json:"memory_lower_bound,omitempty"`
 	MemoryLeast      bool        `json:"memory_least"`
 	MemoryProvedBy   string      `json:"memory_proved_by,omitempty"`
-	TailBlocks       int         `json:"tail_blocks"`
+	TailBlocks       *int        `json:"tail_blocks"`
 	Link             *linkOutput `json:"link,omitempty"`
 
 	among string
@@ -37,12 +40,13 @@ func (j *designJob) certify(result designed) (designOutput, error) {
 	if err != nil {
 		return designOutput{}, err
 	}
-	encoder, err := code.NewEncoder(c)
+	status.clear()
+	tail, err := tailBlocks(j.cmd.Context(), c)
 	if err != nil {
 		return designOutput{}, err
 	}
 	cert.Paper = nil
-	out := designOutput{codeOutput: newCodeOutput(c, cert, c.Memory()+1), TailBlocks: encoder.TailBlocks(), Link: result.link, lines: result.lines}
+	out := designOutput{codeOutput: newCodeOutput(c, cert, c.Memory()+1), TailBlocks: tail, Link: result.link, lines: result.lines}
 	if m := result.memory; m != nil {
 		out.MemoryLowerBound, out.MemoryLeast, out.MemoryProvedBy = &m.LowerBound, m.LowerBound == c.Memory(), m.ProvedBy
 		out.among = map[design.Family]string{
@@ -61,6 +65,21 @@ func (j *designJob) certify(result designed) (designOutput, error) {
 		}
 	}
 	return out, nil
+}
+
+// tailBlocks returns the length of a stream's tail, or nil if the context ends before that is known.
+func tailBlocks(ctx context.Context, c *code.Code) (*int, error) {
+	defer showWhile("making the encoder")()
+	ctx, cancel := tanner.WithGrace(ctx)
+	defer cancel()
+	encoder, err := code.NewEncoderContext(ctx, c)
+	switch {
+	case errors.Is(err, context.Canceled):
+		return nil, nil
+	case err != nil:
+		return nil, err
+	}
+	return new(encoder.TailBlocks()), nil
 }
 
 func (o designOutput) print(w io.Writer) {
@@ -85,16 +104,21 @@ func (o designOutput) print(w io.Writer) {
 	if free.Count > 0 {
 		fmt.Fprintf(w, "Codewords of that weight: %d, up to shifts and multiples.\n", free.Count)
 	}
-	fmt.Fprintf(w, "Column distances: %s.\n", columnsInBrief(o.cert.ColumnDistances))
+	fmt.Fprintf(w, "Column distances: %s.\n", o.columnsInBrief())
 
-	fmt.Fprintf(w, "Girth: %s.", girthInWords(o.cert.Graph))
+	fmt.Fprintf(w, "Girth: %s.", girthInWords(o.CensusSummary))
 	for _, c := range o.cert.Graph.Cycles {
 		if c.Count > 0 {
 			fmt.Fprintf(w, " Of %s %d-cycles per period, %s fail the full rank condition.", lowerBounded(c.Count, c.Exact), c.Length, lowerBounded(c.Failing, c.Exact))
 			break
 		}
 	}
-	fmt.Fprintf(w, "\nA stream ends with a tail of %s.\n", quantity(int64(o.TailBlocks), "block"))
+	fmt.Fprintln(w)
+	if o.TailBlocks == nil {
+		fmt.Fprintln(w, "There was no time to find the length of a stream's tail.")
+	} else {
+		fmt.Fprintf(w, "A stream ends with a tail of %s.\n", quantity(int64(*o.TailBlocks), "block"))
+	}
 	if t := o.Thresholds; t.Gaussian != nil && o.Q == 2 {
 		fmt.Fprintf(w, "Threshold on Gaussian noise: Eb/N0 = %.2f dB; the Shannon limit is %.2f dB.\n", t.Gaussian.Coupled, t.ShannonGaussian)
 	}
@@ -103,6 +127,9 @@ func (o designOutput) print(w io.Writer) {
 	}
 	if t := o.Thresholds; t.Erasure != nil && t.Cautious() {
 		fmt.Fprintln(w, "That is a cautious estimate: the chain is long, and got few iterations.")
+	}
+	if t := o.Thresholds; t.Erasure != nil || t.Gaussian != nil && o.Q == 2 {
+		fmt.Fprintln(w, o.thresholdCaveat())
 	}
 	for _, line := range o.lines {
 		fmt.Fprintln(w, line)

@@ -7,6 +7,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/tricode-fec/tricode/analysis"
+	"github.com/tricode-fec/tricode/code"
+	"github.com/tricode-fec/tricode/dts"
 )
 
 func init() { register("", fieldCommand) }
@@ -24,7 +26,7 @@ type fieldOutput struct {
 type paperBoundOutput struct {
 	Name   string `json:"name"`
 	Length int    `json:"length"`
-	boundOutput
+	analysis.BoundSummary
 	Condition string          `json:"condition"`
 	Met       analysis.Answer `json:"met"`
 	Flaw      string          `json:"flaw,omitempty"`
@@ -34,50 +36,98 @@ type paperBoundOutput struct {
 
 func fieldCommand() *cobra.Command {
 	cmd := &cobra.Command{
-		Use:     "field",
+		Use:     "field [CODE]",
 		GroupID: groupCodes,
 		Short:   "Find the smallest field in which the paper's labels fail no short cycle",
 		Long: `Find the smallest field in which the paper's labels α^(il) leave no cycle of the
 endless Tanner graph, up to some length, failing the full rank condition. Show it
 beside the paper's bounds, or show the cycle that no field can mend.
+Give the sets with --sets, or give a code file that was built from sets.
 
 Not every larger field works too. To keep a field of your own, let
 'tricode build --labels search' choose the labels instead.`,
-		Example: `  tricode field -n 3 --sets '1,2,6;1,2,4' --cycles 6`,
-		Args:    arguments(0, 0),
+		Example: `  tricode field -n 3 --sets '1,2,6;1,2,4' --cycles 6
+  tricode field code.json --cycles 8`,
+		Args: arguments(0, 1),
 	}
 	var opt analysis.Options
-	n := cmd.Flags().IntP("n", "n", 0, "symbols in a block (default one more than the number of sets)")
+	shape := shapeFlags(cmd)
 	setsText := cmd.Flags().String("sets", "", "the sets, such as '1,2,6;1,2,4', or @FILE")
 	readEffort, asJSON := effortFlags(cmd, &opt, 6), jsonFlag(cmd)
-	cmd.MarkFlagsOneRequired("sets")
 
-	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
-		sets, _, err := parseSets(cmd, *setsText)
+	cmd.RunE = func(cmd *cobra.Command, args []string) (err error) {
+		var sets dts.Family
+		var n int
+		switch given := cmd.Flags().Changed("sets"); {
+		case given == (len(args) == 1):
+			return usageError(cmd, "give either a code file or --sets")
+		case given:
+			sets, n, err = typedSets(cmd, *setsText, shape)
+		default:
+			sets, n, err = storedSets(cmd, args[0], shape)
+		}
 		if err != nil {
 			return err
-		}
-		if !cmd.Flags().Changed("n") {
-			*n = len(sets) + 1
 		}
 		var status statusLine
 		opt.Progress = status.show
 		ctx, cancel := withTime(cmd, readEffort())
 		defer cancel()
-		found, err := analysis.SmallestField(ctx, *n, sets, opt)
-		if status.clear(); err != nil {
+		found, err := analysis.SmallestField(ctx, n, sets, opt)
+		status.clear()
+		if err != nil {
 			return err
 		}
-		out := fieldOutput{
-			opt.Cycles, ifKnown(found.Smallest, found.Smallest > 0), ifKnown(found.SmallestBinary, found.SmallestBinary > 0),
-			found.Exact, cycleFromOne(found.Obstacle), cycleFromOne(found.BinaryObstacle), []paperBoundOutput{},
-		}
-		for _, b := range found.Paper {
-			out.PaperBounds = append(out.PaperBounds, paperBoundOutput{b.Name, b.Length, newBoundOutput(&b.Bound), b.Condition, b.Met, b.Flaw, b.Bound})
-		}
-		return printFindings(cmd, out, *asJSON)
+		return printFindings(cmd, newFieldOutput(found, opt.Cycles), *asJSON)
 	}
 	return cmd
+}
+
+func typedSets(cmd *cobra.Command, text string, shape *shape) (sets dts.Family, n int, err error) {
+	sets, _, err = parseSets(cmd, text)
+	if err != nil {
+		return nil, 0, err
+	}
+	n, err = shape.blockLength(len(sets))
+	return sets, n, err
+}
+
+func storedSets(cmd *cobra.Command, path string, shape *shape) (sets dts.Family, n int, err error) {
+	c, err := loadCode(cmd, path)
+	if err != nil {
+		return nil, 0, err
+	}
+	recipe := c.Recipe()
+	if recipe.Form != code.Systematic || c.Lift() > 1 {
+		return nil, 0, fmt.Errorf("%s: the paper's labels are for a systematic code that is built from sets and not lifted, and this is none", inputName(path))
+	}
+	if recipe.Labels != code.Power {
+		notice(cmd, "the code has other labels than α^(il); only its sets and its n are used")
+	}
+	return recipe.Sets, c.N(), shape.check(c)
+}
+
+func newFieldOutput(found analysis.FieldSearch, cycles int) fieldOutput {
+	out := fieldOutput{
+		Cycles:         cycles,
+		Exact:          found.Exact,
+		Obstacle:       found.Obstacle.FromOne(),
+		BinaryObstacle: found.BinaryObstacle.FromOne(),
+		PaperBounds:    []paperBoundOutput{},
+	}
+	if found.Smallest > 0 {
+		out.Smallest = &found.Smallest
+	}
+	if found.SmallestBinary > 0 {
+		out.SmallestBinary = &found.SmallestBinary
+	}
+	for _, b := range found.Paper {
+		out.PaperBounds = append(out.PaperBounds, paperBoundOutput{
+			Name: b.Name, Length: b.Length, BoundSummary: b.Bound.Summary(),
+			Condition: b.Condition, Met: b.Met, Flaw: b.Flaw, bound: b.Bound,
+		})
+	}
+	return out
 }
 
 func (o fieldOutput) complete() bool { return o.Exact }
@@ -97,6 +147,7 @@ func (o fieldOutput) print(w io.Writer) {
 			fmt.Fprintf(w, "The smallest of characteristic 2 %s GF(%d).\n", is, *o.SmallestBinary)
 		}
 	}
+	fmt.Fprintln(w, "That holds for the labels α^(il). Those of 'tricode build --labels search' may do better.")
 	if len(o.PaperBounds) == 0 {
 		return
 	}

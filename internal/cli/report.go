@@ -2,7 +2,6 @@ package cli
 
 import (
 	"cmp"
-	"context"
 	"fmt"
 	"io"
 	"path/filepath"
@@ -12,6 +11,7 @@ import (
 
 	"github.com/tricode-fec/tricode/analysis"
 	"github.com/tricode-fec/tricode/internal/report"
+	"github.com/tricode-fec/tricode/internal/tanner"
 )
 
 func init() { register("", reportCommand) }
@@ -33,17 +33,21 @@ A figure that is out of quick reach is shown as proved bounds. --time allows mor
   tricode report code.json awgn.json packet.json --cycles 10 -o page.html`,
 		Args: arguments(1, -1),
 	}
-	opt := analysis.Options{Steps: reportSteps}
+	opt := analysis.Options{Steps: reportSteps, NoInformation: true}
 	title := cmd.Flags().String("title", "", "heading of the page (default the name of the code or of its file)")
 	output := cmd.Flags().StringP("output", "o", standard, "HTML file to write")
 	readEffort, load, useThreads := effortFlags(cmd, &opt, 8), sourceFlags(cmd), coresFlag(cmd)
 
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		useThreads()
+		// Reading a large file counts against the time.
+		ctx, cancel := withTime(cmd, readEffort())
+		defer cancel()
 		src, err := load(args[0])
 		if err != nil {
 			return err
 		}
+		noteReduction(cmd, src.code)
 		page := report.Page{Code: src.code, Matrix: src.matrix, Punctured: len(src.punctured)}
 		if page.Results, err = loadResults(cmd, args[1:]); err != nil {
 			return err
@@ -55,20 +59,21 @@ A figure that is out of quick reach is shown as proved bounds. --time allows mor
 		}
 		var status statusLine
 		opt.Progress = status.show
-		ctx, cancel := withTime(cmd, readEffort())
-		defer cancel()
 		if src.code != nil {
 			page.Title = src.code.Name()
 			page.Certificate, err = analysis.Certify(ctx, src.code, opt)
 		} else {
 			page.MatrixCertificate, err = analysis.CertifyMatrix(ctx, src.matrix, opt)
 		}
-		if status.clear(); err != nil {
+		status.clear()
+		if err != nil {
 			return err
 		}
 		page.Title = cmp.Or(*title, page.Title, filepath.Base(src.name))
 		// After Ctrl-C the page still shows what has been proved.
-		return writeOutput(cmd, *output, func(w io.Writer) error { return page.Write(context.WithoutCancel(cmd.Context()), w) })
+		drawing, stop := tanner.WithGrace(ctx)
+		defer stop()
+		return writeOutput(cmd, *output, func(w io.Writer) error { return page.Write(drawing, w) })
 	}
 	return cmd
 }

@@ -21,8 +21,11 @@ func (v *view) addCode(c *code.Code, cert *analysis.Certificate) error {
 		degree = "≤ " + degree
 	}
 	v.Summary = c.String() + fieldNote(c.Field())
+	if s.Rank < c.Checks() {
+		v.Summary += fmt.Sprintf(" Rows of H(z) are dependent, so the true k is %d.", s.N-s.Rank)
+	}
 	v.Facts = []fact{
-		{"Rate", big.NewRat(int64(c.K()), int64(c.N())).RatString()}, {"Field", c.Field().String()},
+		{"Rate", big.NewRat(int64(s.N-s.Rank), int64(s.N)).RatString()}, {"Field", c.Field().String()},
 		{"Memory μ", strconv.Itoa(c.Memory())}, {"Degree δ", degree},
 		{"Free distance", distance(cert.FreeDistance.Distance)}, {"Girth", girth(cert.Graph)},
 	}
@@ -140,7 +143,10 @@ func minorTable(minors []analysis.Minors) table {
 }
 
 func thresholdTable(th analysis.Thresholds, f *gf.Field) table {
-	t := table{Title: "Decoding thresholds", Head: []string{"Channel", "Coupled", "Uncoupled"}, Note: "Of the graph as the lift grows without bound."}
+	t := table{
+		Title: "Decoding thresholds of an endless lift", Head: []string{"Channel", "Coupled", "Uncoupled"},
+		Note: "Of the graph as the lift grows without bound. They are not this code's, which may need a far better channel.",
+	}
 	if f.Size() > 2 {
 		t.Note += " The Gaussian figures are for the binary code with the same graph."
 	}

@@ -87,6 +87,7 @@ type channelView struct {
 }
 
 // Write writes the page as one HTML file, which has no script and loads nothing.
+// If ctx ends, it leaves out the reference curves that it has not yet found, and says so.
 func (p Page) Write(ctx context.Context, w io.Writer) (err error) {
 	v := view{Title: p.Title, Version: version.String(), Style: template.CSS(pageStyle)}
 	if p.Code != nil {

@@ -54,6 +54,9 @@ type Plot struct {
 // Write draws the plot, and returns notes on what it had to leave out.
 func (p Plot) Write(ctx context.Context, w io.Writer, format Image) (notes []string, err error) {
 	c, notes, err := p.chart(ctx)
+	if ctx.Err() != nil {
+		return nil, ctx.Err()
+	}
 	if err != nil {
 		return nil, err
 	}
@@ -126,8 +129,11 @@ func (p Plot) chart(ctx context.Context) (c chart, notes []string, err error) {
 	c.y = logAxis(label{upright(p.quantity())}, slices.Min(ys), slices.Max(ys))
 	if !p.Bare {
 		p.addReferences(ctx, &c)
+		if ctx.Err() != nil {
+			notes = append(notes, "the work was cut short, so an error floor or a Reed–Solomon curve may be missing")
+		}
 	}
-	return c, notes, ctx.Err()
+	return c, notes, nil
 }
 
 func (p Plot) quantity() string {

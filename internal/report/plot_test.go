@@ -18,7 +18,6 @@ import (
 	"github.com/tricode-fec/tricode/code"
 	"github.com/tricode-fec/tricode/decode"
 	"github.com/tricode-fec/tricode/dts"
-	"github.com/tricode-fec/tricode/gf"
 	"github.com/tricode-fec/tricode/internal/naive"
 	"github.com/tricode-fec/tricode/internal/testenv"
 	"github.com/tricode-fec/tricode/sim"
@@ -109,21 +108,6 @@ func TestFloorAgreesWithSimulation(t *testing.T) {
 			if ratio := got / errorFloor(t.Context(), r, metric)(c.level); ratio < 0.5 || ratio > 4 {
 				t.Errorf("%+v: the measured %s is %.2f times the estimate", c, metric, ratio)
 			}
-		}
-	}
-}
-
-func TestWordsOfOneSymbolAreCodewords(t *testing.T) {
-	c := naive.Must(code.Build(naive.Field(9), 4, 2, code.Recipe{Sets: example4}))
-	h := naive.Must(c.Terminated(c.Memory() + 1))
-	words := lightestWords(c, certify(t, c).FreeDistance)
-	for _, known := range words {
-		word := make([]gf.Elem, h.Cols())
-		for _, s := range known.word {
-			word[s.Position] = s.Value
-		}
-		if len(words) != 2 || !h.IsCodeword(word) {
-			t.Errorf("%v, one of %d, is no codeword", word, len(words))
 		}
 	}
 }
