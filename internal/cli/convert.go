@@ -72,6 +72,7 @@ convolutional code, --part chooses:
 		if err != nil {
 			return err
 		}
+		noteReduction(cmd, src.code)
 		file := matrixio.File{Matrix: src.matrix, Format: format, Punctured: src.punctured}
 		switch given := cmd.Flags().Changed; {
 		case src.code == nil && (given("part") || given("blocks")):
@@ -82,19 +83,22 @@ convolutional code, --part chooses:
 			return writeOutput(cmd, *output, func(w io.Writer) error { return matrixio.WritePolynomial(w, format, src.code) })
 		case src.code != nil:
 			if !given("blocks") {
-				if *blocks = exportBlocks; part == partTruncated || format == matrixio.LaTeX {
+				*blocks = exportBlocks
+				if part == partTruncated || format == matrixio.LaTeX {
 					*blocks = src.code.Memory() + 1
 				}
 			}
-			if file.Matrix, err = part.of(src.code, *blocks); err != nil {
+			file.Matrix, err = promptly(cmd.Context(), func() (*sparse.Matrix, error) { return part.of(src.code, *blocks) })
+			if err != nil {
 				return err
 			}
 		}
 		var notes []string
-		if err := writeOutput(cmd, *output, func(w io.Writer) (err error) {
+		fill := func(w io.Writer) (err error) {
 			notes, err = matrixio.Write(w, file)
 			return err
-		}); err != nil {
+		}
+		if err := writeOutput(cmd, *output, func(w io.Writer) error { return writePromptly(cmd.Context(), w, fill) }); err != nil {
 			return err
 		}
 		for _, note := range notes {

@@ -43,15 +43,14 @@ literature has proved is stated apart, with the record.`,
 	}
 	var k, weight int
 	checkSize, asJSON := sizeFlags(cmd, &k, &weight), jsonFlag(cmd)
-	cmd.RunE = func(cmd *cobra.Command, _ []string) (err error) {
-		var out bestOutput
-		if err = checkSize(); err != nil {
+	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
+		if err := checkSize(); err != nil {
 			return err
 		}
-		if out.Result, err = dts.Best(k, weight); err != nil {
-			return err
-		}
-		if out.Bounds, err = dts.LowerBounds(k, weight); err != nil {
+		done := showWhile("constructions and lower bounds")
+		out, err := promptly(cmd.Context(), func() (bestOutput, error) { return findBest(k, weight) })
+		done()
+		if err != nil {
 			return err
 		}
 		if *asJSON {
@@ -60,6 +59,15 @@ literature has proved is stated apart, with the record.`,
 		return writeOutput(cmd, standard, out.print)
 	}
 	return cmd
+}
+
+func findBest(k, weight int) (bestOutput, error) {
+	result, err := dts.Best(k, weight)
+	if err != nil {
+		return bestOutput{}, err
+	}
+	bounds, err := dts.LowerBounds(k, weight)
+	return bestOutput{Result: result, Bounds: bounds}, err
 }
 
 func (b bestOutput) print(w io.Writer) error {
