@@ -60,12 +60,17 @@ func conwayByElements(p uint64, m int) uint64 {
 	// Conjugates share their minimal polynomial, so one root in the largest subfield
 	// will do. Two conjugates have that norm, and the lesser exponent stands for both.
 	half := subfields[0]
+	trace := f.traceFunction()
 	least := f.q
+	a, step := f.Pow(f.x(), half.roots[0]), f.Pow(f.x(), half.order)
 	for e := half.roots[0]; e < order; e += half.order {
 		clashes := slices.ContainsFunc(subfields, func(s subfield) bool { return !slices.Contains(s.roots, e%s.order) })
-		if !clashes && primes.GCD(e, order) == 1 && e < primes.MulMod(e, half.order+1, order) {
-			least = f.lesserWord(f.Pow(f.x(), e), least)
+		candidate := !clashes && primes.GCD(e, order) == 1 && e < primes.MulMod(e, half.order+1, order)
+		// The trace is the first letter of the word.
+		if candidate && trace(a) <= least/(f.q/p) {
+			least = f.lesserWord(a, least)
 		}
+		a = f.Mul(a, step)
 	}
 	return polynomialOfWord(least, p, m)
 }
@@ -94,25 +99,52 @@ func newSubfield(f *Field, d int) subfield {
 	return s
 }
 
-// lesserWord returns the lesser of a given word and that of the minimal polynomial of a,
-// which has degree m. The letters of that are the elementary symmetric functions of a's conjugates.
+// lesserWord returns the lesser of a given word and that of the minimal polynomial of a, which has degree m.
 func (f *Field) lesserWord(a Elem, word uint64) uint64 {
+	conjugates := f.conjugates(a)
+	// The first few letters mostly decide.
+	for letters := 2; letters < f.m; letters *= 2 {
+		if f.wordOf(conjugates, letters) > word/power(f.p, f.m-letters) {
+			return word
+		}
+	}
+	return min(word, f.wordOf(conjugates, f.m))
+}
+
+func (f *Field) conjugates(a Elem) []Elem {
 	conjugates := make([]Elem, f.m)
-	var trace Elem
 	for i := range conjugates {
 		conjugates[i] = a
-		trace = f.Add(trace, a)
 		a = f.Pow(a, f.p)
 	}
-	// The trace is the first letter, and mostly decides.
-	if uint64(trace) > word/(f.q/f.p) {
-		return word
+	return conjugates
+}
+
+// wordOf returns the first letters of the word of the polynomial with the given roots,
+// which are conjugates. Letter k is the elementary symmetric function of degree k.
+func (f *Field) wordOf(roots []Elem, letters int) uint64 {
+	symmetric := make([]Elem, letters+1)
+	for _, root := range roots {
+		for k := letters; k > 1; k-- {
+			symmetric[k] = f.Add(symmetric[k], f.Mul(root, symmetric[k-1]))
+		}
+		symmetric[1] = f.Add(symmetric[1], root)
 	}
-	// The product of all x + conjugate has the letters as its coefficients, unsigned.
-	ring := poly.Ring[Elem]{F: f}
-	product := []Elem{1}
-	for _, conjugate := range conjugates {
-		product = ring.Mul([]Elem{conjugate, 1}, product)
+	slices.Reverse(symmetric)
+	return number(symmetric[:letters], f.p)
+}
+
+// traceFunction returns the trace, which is linear in the digits of its argument.
+func (f *Field) traceFunction() func(Elem) uint64 {
+	ofPowers := make([]uint64, f.m)
+	for i := range ofPowers {
+		ofPowers[i] = f.wordOf(f.conjugates(Elem(power(f.p, i))), 1)
 	}
-	return min(word, number(product[:f.m], f.p))
+	return func(a Elem) uint64 {
+		sum := uint64(0)
+		for i, digit := range digits(uint64(a), f.p) {
+			sum += uint64(digit) * ofPowers[i]
+		}
+		return sum % f.p
+	}
 }
