@@ -57,7 +57,6 @@ Rows, columns and the symbols of a block count from 1, and blocks from 0.`,
 		if err != nil {
 			return err
 		}
-		noteReduction(cmd, src.code)
 		opt.Information = src.information
 		var status statusLine
 		opt.Progress = status.show
@@ -86,7 +85,7 @@ Rows, columns and the symbols of a block count from 1, and blocks from 0.`,
 // effortFlags adds --cycles and --time, and returns the function that puts them in opt and gives the time.
 func effortFlags(cmd *cobra.Command, opt *analysis.Options, cycles int) func() time.Duration {
 	cmd.Flags().IntVar(&opt.Cycles, "cycles", cycles, "length of the longest cycles to look at; 0 for none")
-	limit := timeFlag(cmd, 0, "work until done, or for this long; 0 for no limit (default a fixed amount of work)")
+	limit := timeFlag(cmd, "work until done, or for this long; 0 for no limit (default a fixed amount of work)")
 	return func() time.Duration {
 		if opt.Cycles == 0 {
 			opt.Cycles = 2

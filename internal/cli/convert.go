@@ -72,7 +72,6 @@ convolutional code, --part chooses:
 		if err != nil {
 			return err
 		}
-		noteReduction(cmd, src.code)
 		file := matrixio.File{Matrix: src.matrix, Format: format, Punctured: src.punctured}
 		switch given := cmd.Flags().Changed; {
 		case src.code == nil && (given("part") || given("blocks")):

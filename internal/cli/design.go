@@ -82,7 +82,7 @@ and leaves the best code so far.`,
 	output := flags.StringP("output", "o", "", "code file to write")
 	field, seed, asJSON := fieldFlags(cmd, "256"), seedFlag(cmd), jsonFlag(cmd)
 	useThreads, link := coresFlag(cmd), linkFlags(cmd)
-	limit := timeFlag(cmd, 0, "stop after this time, with the best code so far")
+	limit := timeFlag(cmd, "stop after this time, with the best code so far")
 	cmd.MarkFlagsMutuallyExclusive("rate", "n")
 	cmd.MarkFlagsMutuallyExclusive("rate", "k")
 

@@ -53,7 +53,7 @@ the rest of --time if it was interrupted, and otherwise for another --time.`,
 	flags.BoolVar(&o.job.Prove, "prove", false, "search exhaustively, to prove the scope least")
 	flags.StringVarP(&o.output, "output", "o", "", "result file, saved as the search goes")
 	flags.BoolVar(&o.resume, "resume", false, "carry on from the result file, if there is one")
-	limit := timeFlag(cmd, 0, fmt.Sprintf("time to search; 0 is no limit (default %v; none with --prove)", defaultSearchTime))
+	limit := timeFlag(cmd, fmt.Sprintf("time to search; 0 is no limit (default %v; none with --prove)", defaultSearchTime))
 	seed, threads, part, asJSON, cluster := seedFlag(cmd), threadsFlag(cmd), shardFlag(cmd), jsonFlag(cmd), slurmFlags(cmd)
 
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {

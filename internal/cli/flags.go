@@ -58,8 +58,8 @@ func threadsFlag(cmd *cobra.Command) *int {
 }
 
 // timeFlag adds --time, which takes a duration or a number of seconds. 0 is no limit.
-func timeFlag(cmd *cobra.Command, fallback time.Duration, usage string) *time.Duration {
-	v := &parsedValue[time.Duration]{value: &fallback, kind: "duration", parse: func(text string) (time.Duration, error) {
+func timeFlag(cmd *cobra.Command, usage string) *time.Duration {
+	v := &parsedValue[time.Duration]{value: new(time.Duration), kind: "duration", parse: func(text string) (time.Duration, error) {
 		if _, err := strconv.ParseFloat(text, 64); err == nil {
 			text += "s"
 		}
@@ -69,9 +69,6 @@ func timeFlag(cmd *cobra.Command, fallback time.Duration, usage string) *time.Du
 		}
 		return d, nil
 	}}
-	if fallback > 0 {
-		v.text = fallback.String()
-	}
 	cmd.Flags().Var(v, "time", usage)
 	return v.value
 }

@@ -47,7 +47,6 @@ A figure that is out of quick reach is shown as proved bounds. --time allows mor
 		if err != nil {
 			return err
 		}
-		noteReduction(cmd, src.code)
 		page := report.Page{Code: src.code, Matrix: src.matrix, Punctured: len(src.punctured)}
 		if page.Results, err = loadResults(cmd, args[1:]); err != nil {
 			return err

@@ -71,7 +71,7 @@ are saved as the run goes, and --resume carries on or extends it.`,
 	flags.StringVarP(&o.output, "output", "o", "", "result file, saved as the run goes")
 	flags.BoolVar(&o.resume, "resume", false, "carry on from the result file, if there is one")
 	flags.StringVar(&o.job.Name, "name", "", "label of the curve in plots (default the code's name, or its file's)")
-	limit, seed, threads := timeFlag(cmd, 0, "time that ends a point"), seedFlag(cmd), threadsFlag(cmd)
+	limit, seed, threads := timeFlag(cmd, "time that ends a point"), seedFlag(cmd), threadsFlag(cmd)
 	load, puncture, cluster := sourceFlags(cmd), punctureFlags(cmd), slurmFlags(cmd)
 
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {

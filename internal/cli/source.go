@@ -78,6 +78,7 @@ func sourceFlags(cmd *cobra.Command) func(path string) (source, error) {
 			src = read
 			return err
 		})
+		noteReduction(cmd, src.code)
 		if err == nil && flags.Changed("information-columns") {
 			src.information, err = parseColumns("information-columns", *information, src.matrix)
 		}

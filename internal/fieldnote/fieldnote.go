@@ -41,7 +41,7 @@ type Note struct {
 }
 
 var (
-	sizePattern     = regexp.MustCompile(`(?i)^\W*(?:(?:galois |finite )?field\W+(?:GF|F)\W{0,2}|field(?: size| order)?\s*[:=]?\s*)(\d+(?:\^\d+)?)(?:\W|$)`)
+	sizePattern     = regexp.MustCompile(`(?i)^\W*(?:(?:galois |finite )?field\W+(?:GF|F)[\W_]{0,2}|field(?: size| order)?\s*[:=]?\s*)(\d+(?:\^\d+)?)(?:\W|$)`)
 	qdistrndPattern = regexp.MustCompile(`^% Field: GF\(`)
 	modulusKey      = `(?:modulus|primitivep\(x\)|(?:primitive |irreducible |field |prim_)poly(?:nomial)?)`
 	opensModulus    = regexp.MustCompile(`(?i)^\W*` + modulusKey + `\W+(?:\d|[xdz]\b|p\(x\)|matlab)`)
