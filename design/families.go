@@ -1,12 +1,12 @@
 package design
 
 import (
-	"context"
 	"math"
 	"slices"
 	"time"
 
 	"github.com/tricode-fec/tricode/dts"
+	"github.com/tricode-fec/tricode/internal/abandon"
 )
 
 // A bound is a memory that no family of some kind is below.
@@ -24,34 +24,11 @@ func (d *designer) scopeBound(best dts.Result) bound {
 }
 
 // patience is how long a call to package dts may go on after the context has ended.
+// The constructions of [dts.Best] take seconds for the largest sizes, and cannot be stopped.
 const patience = time.Second
 
-// orAbandon returns the result of a call that starts with the constructions of [dts.Best].
-// Those take seconds for the largest sizes and cannot be stopped, so soon after the
-// context ends, the call is left to finish by itself.
-func orAbandon[T dts.Result | dts.CompactResult](ctx context.Context, call func() (T, error)) (T, error) {
-	var result, none T
-	done := make(chan error, 1)
-	go func() {
-		var err error
-		result, err = call()
-		done <- err
-	}()
-	select {
-	case err := <-done:
-		return result, err
-	case <-ctx.Done():
-	}
-	select {
-	case err := <-done:
-		return result, err
-	case <-time.After(patience):
-		return none, ctx.Err()
-	}
-}
-
 func (d *designer) bestKnown() (dts.Result, error) {
-	return orAbandon(d.ctx, func() (dts.Result, error) { return dts.Best(d.sets, d.Weight) })
+	return abandon.After(d.ctx, patience, func() (dts.Result, error) { return dts.Best(d.sets, d.Weight) })
 }
 
 // cycleFree returns the shortest family without 4-cycles that the request allows.
@@ -61,7 +38,7 @@ func (d *designer) cycleFree() (dts.Family, bound, error) {
 		best, err := d.bestKnown()
 		return best.Sets, d.scopeBound(best), err
 	}
-	best, err := orAbandon(d.ctx, func() (dts.CompactResult, error) {
+	best, err := abandon.After(d.ctx, patience, func() (dts.CompactResult, error) {
 		return dts.Compact(d.ctx, d.sets, d.Weight, d.r, dts.Effort{Seed: d.Seed})
 	})
 	if best.ProvedBy != "" && !best.Optimal {

@@ -15,6 +15,7 @@ import (
 
 	"github.com/tricode-fec/tricode/codec"
 	"github.com/tricode-fec/tricode/decode"
+	"github.com/tricode-fec/tricode/internal/abandon"
 	"github.com/tricode-fec/tricode/internal/atomicfile"
 	"github.com/tricode-fec/tricode/internal/ranges"
 	"github.com/tricode-fec/tricode/sparse"
@@ -134,7 +135,7 @@ type conversion func(context.Context, io.Writer, io.Reader) (codec.Summary, erro
 
 // run copies the input to the output through convert.
 func (d *dataCommand) run(convert conversion) (codec.Summary, error) {
-	summary, err := within(d.cmd.Context(), patienceFor(d.files.output), func() (codec.Summary, error) { return d.copy(convert) })
+	summary, err := abandon.After(d.cmd.Context(), patienceFor(d.files.output), func() (codec.Summary, error) { return d.copy(convert) })
 	if summary.Clipped > 0.5 {
 		notice(d.cmd, fmt.Sprintf("%.0f%% of the LLRs are clipped at ±%g; a larger --llr-step keeps more of them",
 			100*summary.Clipped, math.MaxInt8*cmp.Or(d.file.Step, codec.DefaultStep)))
