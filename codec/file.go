@@ -19,17 +19,17 @@ type Format string
 // The formats.
 const (
 	// Text is numbers as people and programs write them, laid out in any way. It is written with a frame or a block to a line.
-	Text Format = "text"
+	Text = Format(datafile.Text)
 	// F32 is LLRs as little-endian float32, as from GNU Radio's file sink or NumPy's tofile.
-	F32 Format = "f32"
+	F32 = Format(datafile.F32)
 	// I8 is LLRs as signed bytes, in steps of [FileOptions.Step].
-	I8 Format = "i8"
+	I8 = Format(datafile.I8)
 	// U8 is one symbol to a byte.
-	U8 Format = "u8"
+	U8 = Format(datafile.U8)
 	// Bytes is any file, as packed bits, most significant first. A symbol of GF(2^m) takes m of them.
-	Bytes Format = "bytes"
+	Bytes = Format(datafile.Bytes)
 	// NPY is a NumPy array of any real type, byte order and layout: flat, or with a frame to a row.
-	NPY Format = "npy"
+	NPY = Format(datafile.NPY)
 )
 
 // FormatOf returns the format that the end of a file's name stands for, or else Text.
@@ -90,6 +90,9 @@ type Summary struct {
 }
 
 func (o FileOptions) output() datafile.Format { return datafile.Format(cmp.Or(o.Output, Text)) }
+
+// rawStep returns the LLR that 1 stands for in the format I8.
+func (o FileOptions) rawStep() float32 { return cmp.Or(o.Step, DefaultStep) }
 
 func (o FileOptions) check() error {
 	switch {

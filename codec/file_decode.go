@@ -48,7 +48,7 @@ func newReception(w io.Writer, f *gf.Field, config decode.Config, row, posterior
 	if f.Size() > 2 {
 		posteriorRow *= int(f.Size())
 	}
-	t.out, err = datafile.NewLLRWriter(w, opt.output(), cmp.Or(opt.Step, DefaultStep), posteriorRow)
+	t.out, err = datafile.NewLLRWriter(w, opt.output(), opt.rawStep(), posteriorRow)
 	return t, err
 }
 
@@ -65,7 +65,7 @@ func (t *reception) step() float32 {
 	if t.source.Format == datafile.NPY {
 		return cmp.Or(t.Step, 1)
 	}
-	return cmp.Or(t.Step, DefaultStep)
+	return t.rawStep()
 }
 
 // readsInt8 reports whether the input is LLRs as signed bytes.

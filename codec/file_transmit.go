@@ -43,7 +43,7 @@ func newTransmitter(w io.Writer, f *gf.Field, noise Noise, row int, opt FileOpti
 	if t.channel, err = channel.New(noise.Kind, f, noise.Level); err != nil {
 		return nil, err
 	}
-	t.out, err = datafile.NewLLRWriter(w, opt.output(), cmp.Or(opt.Step, DefaultStep), row*t.channel.Width())
+	t.out, err = datafile.NewLLRWriter(w, opt.output(), opt.rawStep(), row*t.channel.Width())
 	return t, err
 }
 
@@ -77,9 +77,10 @@ func (c *Codec) TransmitFile(ctx context.Context, w io.Writer, r io.Reader, nois
 	if err != nil {
 		return Summary{}, err
 	}
-	if noise.EbN0 && c.newEncoder == nil {
-		return Summary{}, errNoEncoder
-	} else if noise.EbN0 {
+	if noise.EbN0 {
+		if c.newEncoder == nil {
+			return Summary{}, errNoEncoder
+		}
 		if err := t.setRate(c.rate); err != nil {
 			return Summary{}, err
 		}

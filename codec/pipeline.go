@@ -152,10 +152,11 @@ func (p *pipeline[L]) decodePosteriors(ch *chunk[L], w *decodeWorker, llrs []L) 
 		if frame == len(ch.posteriors) {
 			ch.posteriors = append(ch.posteriors, nil)
 		}
-		var ok bool
-		if ch.posteriors[frame], ok = w.decoder.Posterior(ch.posteriors[frame][:0]); !ok {
+		posteriors, ok := w.decoder.Posterior(ch.posteriors[frame][:0])
+		if !ok {
 			return frame, errNoPosterior
 		}
+		ch.posteriors[frame] = posteriors
 	}
 	return len(ch.statuses), nil
 }

@@ -127,7 +127,8 @@ func (in *intake) decodeTogether(ctx context.Context, frames int, done func(int,
 		}
 		b := in.takeBatch(quantized)
 		b.Tag = in.taken
-		if count := min(in.lanes, frames-in.taken); quantized {
+		count := min(in.lanes, frames-in.taken)
+		if quantized {
 			in.fillPriors(b, count)
 		} else {
 			in.fill(b, count)

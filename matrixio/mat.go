@@ -84,7 +84,8 @@ func (m *matReader) nextNumbers(limit int64) (typ npy.Type, count int64, err err
 		return typ, 0, errMATDamaged
 	}
 	typ.BigEndian = m.order == binary.BigEndian
-	if count = m.current.N / int64(typ.Size); count > limit {
+	count = m.current.N / int64(typ.Size)
+	if count > limit {
 		return typ, 0, fmt.Errorf("a part of a variable has %d numbers, where %d is the limit", count, limit)
 	}
 	return typ, count, nil

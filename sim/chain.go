@@ -89,7 +89,8 @@ func (c *chain) runBatches(ctx context.Context, l *ledger, transmit func() (*fli
 
 	var waiting *flight
 	if independent && c.lanes > 1 && l.awaitsFirstFrame() {
-		if waiting, failure = transmit(); waiting == nil {
+		waiting, failure = transmit()
+		if waiting == nil {
 			return failure
 		}
 		if err := c.decodeOne(ctx, l, waiting, 0); err != nil {

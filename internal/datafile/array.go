@@ -40,7 +40,8 @@ func (s *Source) openArray(row int) error {
 func endsInRows(sizes []int64, row int64) bool {
 	product := int64(1)
 	for _, size := range slices.Backward(sizes) {
-		if product *= size; product == row {
+		product *= size
+		if product == row {
 			return true
 		}
 	}
