@@ -55,6 +55,9 @@ type Spec struct {
 	Lift, Period int
 	Terms        []Term
 	Recipe       Recipe
+	// Window, if not 0, is the decoding window in blocks that the code was designed
+	// for. It is above the memory, and decoders take it as their default.
+	Window int
 }
 
 // A Code is a convolutional code: the streams of blocks of n symbols that its
@@ -119,6 +122,9 @@ func newAsGiven(spec Spec) (*Code, error) {
 	}
 	for _, row := range c.byRow {
 		slices.SortStableFunc(row, func(a, b Term) int { return cmp.Or(b.Delay-a.Delay, a.Col-b.Col) })
+	}
+	if spec.Window != 0 && (spec.Window <= c.memory || spec.Window > MaxSize) {
+		return nil, fmt.Errorf("the window is %d blocks; it must be from μ+1 = %d to %d", spec.Window, c.memory+1, MaxSize)
 	}
 	if err := c.checkRecipe(); err != nil {
 		return nil, err
@@ -208,6 +214,9 @@ func (c *Code) Lift() int { return c.spec.Lift }
 // Period returns the number of blocks after which the sliding matrix repeats,
 // which is 1 unless the code varies in time.
 func (c *Code) Period() int { return c.spec.Period }
+
+// Window returns the decoding window, in blocks, that the code was designed for, or 0 if there is none.
+func (c *Code) Window() int { return c.spec.Window }
 
 // Recipe returns how the code was made.
 func (c *Code) Recipe() Recipe { return c.spec.Recipe.clone() }

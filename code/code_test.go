@@ -220,7 +220,7 @@ func TestFrozenFile(t *testing.T) {
 		t.Errorf("got %v, want %v", got.Spec(), want.Spec())
 	}
 	for _, c := range [][3]string{
-		{`"version": 1`, `"version": 2`, "upgrade Tricode"},
+		{`"version": 1`, `"version": 3`, "upgrade Tricode"},
 		{`"value": 12`, `"value": 11`, "remove the recipe"},
 		{`"value": 12`, `"value": 13`, "not a nonzero element of GF(13)"},
 		{`"delay": 5`, `"delay": 2000000000`, "delays run from 0"},

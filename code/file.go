@@ -12,7 +12,7 @@ import (
 // MaxFileSize is the size in bytes of the largest code file.
 const MaxFileSize = 64 << 20
 
-var fileHeader = jsonfile.Header{Format: "tricode-code", Version: 1}
+var fileHeader = jsonfile.Header{Format: "tricode-code", Version: 2}
 
 // file is the code file, which docs/formats.md describes. Its n and k are those before lifting.
 type file struct {
@@ -23,8 +23,18 @@ type file struct {
 	K       int         `json:"k"`
 	Lift    int         `json:"lift,omitempty"`
 	Period  int         `json:"period,omitempty"`
+	Window  int         `json:"window,omitempty"`
 	Recipe  *fileRecipe `json:"recipe,omitempty"`
 	Entries []fileTerm  `json:"entries"`
+}
+
+// leastVersion returns the first version that has all the keys in use. A file is
+// written as that version, so that earlier releases can read it if possible.
+func (f *file) leastVersion() int {
+	if f.Window != 0 {
+		return 2
+	}
+	return 1
 }
 
 type fileField struct {
@@ -59,7 +69,7 @@ func Marshal(c *Code) ([]byte, error) {
 	}
 	s := c.spec
 	out := file{
-		Header: fileHeader, Name: s.Name, N: s.Cols, K: s.Cols - s.Rows,
+		Header: fileHeader, Name: s.Name, N: s.Cols, K: s.Cols - s.Rows, Window: s.Window,
 		Field: fileField{s.Field.Size(), s.Field.ModulusString(), s.Field.Alpha()},
 	}
 	if s.Lift > 1 || s.Period > 1 {
@@ -73,6 +83,7 @@ func Marshal(c *Code) ([]byte, error) {
 	for _, t := range s.Terms {
 		out.Entries = append(out.Entries, fileTerm(t))
 	}
+	out.Version = out.leastVersion()
 	data, err := jsonfile.Encode(&out)
 	if len(data) > MaxFileSize {
 		return nil, fmt.Errorf("the code file would have %d bytes; the limit is %d", len(data), MaxFileSize)
@@ -99,7 +110,7 @@ func Unmarshal(data []byte) (*Code, error) {
 	if in.Field.Alpha != 0 && in.Field.Alpha != field.Alpha() {
 		return nil, fmt.Errorf("\"alpha\" is %d, but with the modulus %s it is %d", in.Field.Alpha, field.ModulusString(), field.Alpha())
 	}
-	spec := Spec{Name: in.Name, Field: field, Rows: in.N - in.K, Cols: in.N, Lift: in.Lift, Period: in.Period}
+	spec := Spec{Name: in.Name, Field: field, Rows: in.N - in.K, Cols: in.N, Lift: in.Lift, Period: in.Period, Window: in.Window}
 	if in.Recipe != nil {
 		spec.Recipe = Recipe(*in.Recipe)
 		spec.Recipe.Sets = spec.Recipe.Sets.Shift(-1)

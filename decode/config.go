@@ -82,8 +82,8 @@ type Config struct {
 	Norm   float64 `json:"norm,omitempty"`
 	Offset float64 `json:"offset,omitempty"`
 	// Window is how many blocks of a convolutional code are decoded at a time,
-	// and so the delay; or WholeFrame. The default is 8(μ+1) for a [Stream] or a
-	// lifted code, and otherwise WholeFrame.
+	// and so the delay; or WholeFrame. The default is the code's own window. For a
+	// code without one it is 8(μ+1) in a [Stream] or if the code is lifted, and otherwise WholeFrame.
 	Window int `json:"window,omitempty"`
 	// SymbolLLRs makes the soft values of a symbol ln(P(0)/P(a)) for a from 1
 	// to q-1, instead of the LLRs of its bits. It is always so in odd characteristic.
@@ -113,9 +113,7 @@ func (c Config) resolve(f *gf.Field, conv *code.Code, endless bool) (Config, err
 		}
 	}
 	if conv != nil && c.Window == 0 {
-		if c.Window = WholeFrame; c.iterative() && (endless || conv.Lift() > 1) {
-			c.Window = 8 * (conv.Memory() + 1)
-		}
+		c.Window = c.defaultWindow(conv, endless)
 	}
 	if c.iterative() {
 		c.Schedule, c.Precision = cmp.Or(c.Schedule, Layered), cmp.Or(c.Precision, Float)
@@ -123,6 +121,18 @@ func (c Config) resolve(f *gf.Field, conv *code.Code, endless bool) (Config, err
 	}
 	c.SymbolLLRs = c.SymbolLLRs || f.Characteristic() != 2
 	return c, cmp.Or(c.checkAlgorithm(f), c.checkWindow(conv, endless))
+}
+
+func (c Config) defaultWindow(conv *code.Code, endless bool) int {
+	switch {
+	case !c.iterative():
+		return WholeFrame
+	case conv.Window() > 0:
+		return conv.Window()
+	case endless || conv.Lift() > 1:
+		return 8 * (conv.Memory() + 1)
+	}
+	return WholeFrame
 }
 
 // defaultIterations is enough that more gain little. A systematic code settles
