@@ -1,5 +1,6 @@
 // Package tanner walks the Tanner graph of a finite matrix, or the endless one
-// of a convolutional code: its cycles, its girth and its lightest codewords.
+// of a convolutional code: its cycles, its girth, its absorbing sets and its
+// minimum-weight codewords.
 package tanner
 
 import (

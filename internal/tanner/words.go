@@ -60,32 +60,9 @@ type Finder struct {
 
 // NewFinder returns a finder for the graph.
 func NewFinder(g *Graph) *Finder {
-	f := &Finder{Graph: g, binary: g.Field.Size() == 2, mulSteps: MulSteps(g.Field), overlap: 1}
-	work := 0
-	for root := 0; root < g.Cols; root += g.Lift {
-		edges := g.columns.of(root)
-		f.heaviest = max(f.heaviest, len(edges))
-		for _, e := range edges {
-			work += len(g.rows.of(int(e.To) % g.Rows))
-		}
-	}
-	if work > 1<<25 {
-		f.overlap = f.heaviest
-		return f
-	}
-	var shared table[int32]
-	for root := 0; root < g.Cols; root += g.Lift {
-		for _, step := range []int32{1, -1} {
-			for _, e := range g.columns.of(root) {
-				base, others := g.RowFrom(int(e.To), root+1)
-				for _, other := range others {
-					n := shared.at(base + int(other.To))
-					*n += step
-					f.overlap = max(f.overlap, int(*n))
-				}
-			}
-		}
-	}
+	f := &Finder{Graph: g, binary: g.Field.Size() == 2, mulSteps: MulSteps(g.Field)}
+	f.heaviest = slices.Max(g.columnWeights())
+	f.overlap = g.columnOverlap()
 	return f
 }
 

@@ -1,0 +1,141 @@
+package analysis
+
+// This file counts absorbing sets, the error patterns on which iterative decoders get
+// stuck (Dolecek, Zhang, Anantharam, Wainwright and Nikolić, IEEE Trans. Inf. Theory, 2010).
+// Package tanner lists them.
+
+import (
+	"context"
+	"fmt"
+	"maps"
+	"slices"
+
+	"github.com/tricode-fec/tricode/code"
+	"github.com/tricode-fec/tricode/gf"
+	"github.com/tricode-fec/tricode/internal/tanner"
+	"github.com/tricode-fec/tricode/sparse"
+)
+
+// MaxAbsorbingSize is the largest A, and the largest B, of an [AbsorbingSize].
+const MaxAbsorbingSize = 64
+
+// absorbingEffort is how many times the default work a count of absorbing sets gets.
+// It runs only on request, and the sizes that papers report need that much.
+const absorbingEffort = 3
+
+// An AbsorbingSize is the (a, b) of an absorbing set: it has A columns, and meets B rows
+// an odd number of times. As a limit it stands for all sizes with a ≤ A and b ≤ B.
+type AbsorbingSize struct {
+	A int `json:"a"`
+	B int `json:"b"`
+}
+
+// String returns the size in the form "(6,4)".
+func (s AbsorbingSize) String() string { return fmt.Sprintf("(%d,%d)", s.A, s.B) }
+
+// Validate reports whether the size is within the limits.
+func (s AbsorbingSize) Validate() error {
+	if s.A < 1 || s.A > MaxAbsorbingSize || s.B < 0 || s.B > MaxAbsorbingSize {
+		return fmt.Errorf("the size of absorbing sets is %v; a must be from 1 to %d, and b from 0 to %[2]d", s, MaxAbsorbingSize)
+	}
+	return nil
+}
+
+// An AbsorbingCount counts the absorbing sets of one size.
+//
+// Over GF(2), an absorbing set is a connected set of columns, each of which lies in fewer
+// odd rows than even ones. A row is odd if the set meets it an odd number of times. Over a
+// larger field the set must also be elementary, which means that it meets no row more than
+// twice, and it must be the support of a word that satisfies all its even rows.
+type AbsorbingCount struct {
+	AbsorbingSize
+	Count int64 `json:"count"`
+	// Removed counts the elementary sets of the graph that the labels keep from being
+	// the support of such a word. They are not in Count. Over GF(2) there are none.
+	Removed int64 `json:"removed"`
+	// Exact is false if the work was cut short. Both counts are then lower bounds.
+	Exact bool `json:"exact"`
+	// Witness lists the columns of one set, in order. It is nil if Count is 0.
+	Witness []int `json:"witness"`
+	// Values holds a symbol for each of those columns, which together satisfy all rows but OddRows.
+	Values  []gf.Elem `json:"witness_values,omitempty"`
+	OddRows []int     `json:"witness_odd_rows,omitempty"`
+}
+
+// AbsorbingSets counts the absorbing sets of the endless Tanner graph up to a size, once
+// per period. The counts are in order of a, and then of b. A size is left out if it is proved
+// that the graph has no such set. Of the options, only Steps and Progress matter.
+//
+// If ctx ends or the steps run out, AbsorbingSets returns lower bounds and no error. It
+// counts the smallest sets first, so that those are exact even then.
+func AbsorbingSets(ctx context.Context, c *code.Code, limit AbsorbingSize, opt Options) ([]AbsorbingCount, error) {
+	if err := limit.Validate(); err != nil {
+		return nil, err
+	}
+	j, err := newJob(ctx, c, opt)
+	if err != nil {
+		return nil, err
+	}
+	return j.absorbingSets(j.graph, limit, opt.Steps), nil
+}
+
+// MatrixAbsorbingSets is [AbsorbingSets] for a finite matrix, whose sets it counts in total.
+// A matrix that is an array of Z×Z circulants takes Z times less work.
+func MatrixAbsorbingSets(ctx context.Context, m *sparse.Matrix, limit AbsorbingSize, opt Options) ([]AbsorbingCount, error) {
+	if err := limit.Validate(); err != nil {
+		return nil, err
+	}
+	j, err := newJob(ctx, nil, opt)
+	if err != nil {
+		return nil, err
+	}
+	return j.absorbingSets(tanner.OfMatrix(m).WithCirculants(), limit, opt.Steps), nil
+}
+
+// absorbingSets counts the sets of a graph in so many steps, or in the default number if that is 0.
+func (j *job) absorbingSets(g *tanner.Graph, limit AbsorbingSize, steps int64) []AbsorbingCount {
+	if steps == 0 {
+		steps = absorbingEffort * DefaultSteps
+	}
+	b := tanner.NewBudget(j.ctx, steps)
+	search := tanner.NewAbsorbingSearch(g)
+
+	counts := []AbsorbingCount{}
+	for a := 1; a <= limit.A; a++ {
+		j.report(fmt.Sprintf("absorbing sets of %d columns", a))
+		byOddRows := make([]AbsorbingCount, limit.B+1)
+		kept := make([]tanner.Tally, limit.B+1)
+		removed := make([]tanner.Tally, limit.B+1)
+		exact := search.Find(a, limit.B, b, func(set *tanner.AbsorbingSet) bool {
+			if set.Values == nil {
+				removed[set.Odd].Add(1, g.Share(set.Cols))
+				return true
+			}
+			kept[set.Odd].Add(1, g.Share(set.Cols))
+			if count := &byOddRows[set.Odd]; count.Witness == nil {
+				count.keepWitness(g, set)
+			}
+			return true
+		})
+		for odd, count := range byOddRows {
+			count.AbsorbingSize = AbsorbingSize{A: a, B: odd}
+			count.Count = kept[odd].Total(g)
+			count.Removed = removed[odd].Total(g)
+			count.Exact = exact
+			if count.Count > 0 || count.Removed > 0 || !exact {
+				counts = append(counts, count)
+			}
+		}
+	}
+	return counts
+}
+
+func (c *AbsorbingCount) keepWitness(g *tanner.Graph, set *tanner.AbsorbingSet) {
+	for _, symbol := range newWord(set.Cols, set.Values) {
+		c.Witness = append(c.Witness, symbol.Position)
+		c.Values = append(c.Values, symbol.Value)
+	}
+	syndrome := g.Syndrome(set.Cols, set.Values)
+	maps.DeleteFunc(syndrome, func(_ int, sum gf.Elem) bool { return sum == 0 })
+	c.OddRows = slices.Sorted(maps.Keys(syndrome))
+}
