@@ -4,7 +4,8 @@
 // [Build] makes the codes of Alfarano, Lieb and Rosenthal, "Construction of
 // LDPC convolutional codes via difference triangle sets", whose numbering the
 // comments follow. [Parse] reads an H(z) as it is typed, and [New] takes any
-// other, lifted and periodic ones included. All three give the same [Code].
+// other, lifted and periodic ones included. [FromGenerator] and [ParseGenerator]
+// start from a generator matrix G(z) instead. All give the same [Code].
 package code
 
 import (
@@ -58,6 +59,8 @@ type Spec struct {
 	// Window, if not 0, is the decoding window in blocks that the code was designed
 	// for. It is above the memory, and decoders take it as their default.
 	Window int
+	// Generator, if not nil, is the G(z) that encoders use. It must generate the code of Terms.
+	Generator Generator
 }
 
 // A Code is a convolutional code: the streams of blocks of n symbols that its
@@ -80,6 +83,17 @@ type Code struct {
 // rank; see [Code.Reduction]. It leaves a lifted or periodic code as it is, and one
 // with a recipe, and one for which that would take more than about a second.
 func New(spec Spec) (*Code, error) {
+	c, err := newReduced(spec)
+	if err != nil {
+		return nil, err
+	}
+	if err := c.checkGenerator(); err != nil {
+		return nil, err
+	}
+	return c, nil
+}
+
+func newReduced(spec Spec) (*Code, error) {
 	c, err := newAsGiven(spec)
 	if err != nil || c.Lift() > 1 || c.Period() > 1 || c.spec.Recipe.Sets != nil || c.IsSystematic() {
 		return c, err
@@ -144,6 +158,7 @@ func (t Term) place() string {
 
 func (s Spec) clone() Spec {
 	s.Terms, s.Recipe = slices.Clone(s.Terms), s.Recipe.clone()
+	s.Generator = s.Generator.trimmed()
 	return s
 }
 
@@ -236,6 +251,9 @@ func (c *Code) IsSystematic() bool {
 // String describes the code in a few words, such as "(4,3) code over GF(256), memory 6".
 func (c *Code) String() string {
 	s := fmt.Sprintf("(%d,%d) code over %v, memory %d", c.N(), c.K(), c.Field(), c.memory)
+	if g := c.spec.Generator; g != nil && g.Memory() != c.memory {
+		s += fmt.Sprintf(" in H(z) and %d in G(z)", g.Memory())
+	}
 	if c.Lift() > 1 {
 		s += fmt.Sprintf(", lift %d", c.Lift())
 	}

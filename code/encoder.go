@@ -10,7 +10,8 @@ import (
 
 // An Encoder turns a stream of information symbols into code blocks, in time
 // linear in its length and in constant memory. The information symbols appear
-// in the blocks unchanged. It is not safe for concurrent use.
+// in the blocks unchanged, unless the code was made from a generator matrix: it then
+// multiplies by that. It is not safe for concurrent use.
 type Encoder struct {
 	stream *stream[gf.Elem]
 	sliced *stream[uint64] // made on first use
@@ -30,7 +31,8 @@ func NewEncoderContext(ctx context.Context, c *Code) (*Encoder, error) {
 }
 
 // Information returns the K places of a block that hold the message, in order.
-// They are the first K, unless the other columns of H₀ are dependent.
+// They are the first K, unless the other columns of H₀ are dependent. For a code made
+// from G(z) they are its identity columns, or nil if G(z) is not systematic.
 func (e *Encoder) Information() []int {
 	z := e.stream.code.spec.Lift
 	var places []int
@@ -44,6 +46,7 @@ func (e *Encoder) Information() []int {
 
 // TailBlocks returns the number of blocks that [Encoder.Tail] appends: μ for a
 // systematic code, and for a recursive one the fewest that always suffice.
+// For a code made from G(z) it is the memory of G(z), and the tail's message is zero.
 func (e *Encoder) TailBlocks() int { return e.stream.tail }
 
 // Encode appends to dst one block of N symbols for every K symbols of message,
@@ -104,6 +107,7 @@ func (e *Encoder) EncodeSliced(dst, message []uint64) ([]uint64, error) {
 
 // A stream is the state of an encoder: the syndrome that the blocks so far
 // leave in the next μ+1 blocks of rows. E is gf.Elem, or 64 bits side by side.
+// An encoder that multiplies by G(z) keeps the partial sums of the next blocks instead.
 type stream[E ~uint64] struct {
 	*plan
 	phase int
@@ -111,14 +115,18 @@ type stream[E ~uint64] struct {
 	// that it is copied back only once in μ+1 blocks. The rest is zero.
 	buffer []E
 	head   int
+	stride int // the symbols of one block of the buffer
 }
 
 func newStream[E ~uint64](p *plan) *stream[E] {
-	return &stream[E]{plan: p, buffer: make([]E, 2*(p.code.memory+1)*p.code.Checks())}
+	symbols, blocks := p.bufferShape()
+	return &stream[E]{plan: p, buffer: make([]E, 2*blocks*symbols), stride: symbols}
 }
 
 func (s *stream[E]) clone() *stream[E] {
-	return &stream[E]{s.plan, s.phase, slices.Clone(s.buffer), s.head}
+	clone := *s
+	clone.buffer = slices.Clone(s.buffer)
+	return &clone
 }
 
 func (s *stream[E]) encode(dst, message []E) []E {
@@ -133,6 +141,12 @@ func (s *stream[E]) encode(dst, message []E) []E {
 
 // step fills one block from its information symbols.
 func (s *stream[E]) step(block, message []E) {
+	if s.generator != nil {
+		s.apply(s.generator, s.buffer[s.head:], message)
+		copy(block, s.buffer[s.head:])
+		s.advance()
+		return
+	}
 	z, ph, syndrome := s.code.spec.Lift, &s.phases[s.phase], s.buffer[s.head:]
 	clear(block)
 	for i, col := range s.information {
@@ -143,11 +157,17 @@ func (s *stream[E]) step(block, message []E) {
 	s.apply(ph.information, syndrome, block)
 	s.apply(ph.parity, block, syndrome)
 	s.apply(ph.feedback, syndrome, block)
+	s.advance()
+}
 
-	if s.phase++; s.phase == len(s.phases) {
+// advance moves on to the next block.
+func (s *stream[E]) advance() {
+	s.phase++
+	if s.phase == len(s.phases) {
 		s.phase = 0
 	}
-	if s.head += s.code.Checks(); 2*s.head == len(s.buffer) {
+	s.head += s.stride
+	if 2*s.head == len(s.buffer) {
 		copy(s.buffer, s.buffer[s.head:])
 		clear(s.buffer[s.head:])
 		s.head = 0

@@ -26,12 +26,14 @@ type file struct {
 	Window  int         `json:"window,omitempty"`
 	Recipe  *fileRecipe `json:"recipe,omitempty"`
 	Entries []fileTerm  `json:"entries"`
+	// Generator holds the terms of G(z), which has k rows.
+	Generator []fileTerm `json:"generator,omitempty"`
 }
 
 // leastVersion returns the first version that has all the keys in use. A file is
 // written as that version, so that earlier releases can read it if possible.
 func (f *file) leastVersion() int {
-	if f.Window != 0 {
+	if f.Window != 0 || f.Generator != nil {
 		return 2
 	}
 	return 1
@@ -62,7 +64,7 @@ type fileTerm struct {
 }
 
 // Marshal returns the code file of c: versioned JSON that holds the field, the
-// entries and the recipe.
+// entries, and the recipe or the generator matrix.
 func Marshal(c *Code) ([]byte, error) {
 	if c == nil || c.spec.Field == nil {
 		return nil, errors.New("the zero Code is not a code")
@@ -82,6 +84,9 @@ func Marshal(c *Code) ([]byte, error) {
 	}
 	for _, t := range s.Terms {
 		out.Entries = append(out.Entries, fileTerm(t))
+	}
+	for _, t := range s.Generator.Terms() {
+		out.Generator = append(out.Generator, fileTerm(t))
 	}
 	out.Version = out.leastVersion()
 	data, err := jsonfile.Encode(&out)
@@ -118,7 +123,27 @@ func Unmarshal(data []byte) (*Code, error) {
 	for _, t := range in.Entries {
 		spec.Terms = append(spec.Terms, Term(t))
 	}
+	if in.Generator != nil {
+		spec.Generator, err = in.generator()
+		if err != nil {
+			return nil, err
+		}
+	}
 	return New(spec)
+}
+
+func (f *file) generator() (Generator, error) {
+	if f.K < 1 || f.K >= f.N || f.N > MaxColumns {
+		return nil, fmt.Errorf("n is %d and k is %d; a code needs 1 ≤ k < n ≤ %d", f.N, f.K, MaxColumns)
+	}
+	terms := make([]Term, len(f.Generator))
+	for i, t := range f.Generator {
+		terms[i] = Term(t)
+		if t.Value == 0 || t.Shift != 0 || t.Phase != 0 {
+			return nil, fmt.Errorf("%s of G(z) needs a nonzero value, and may have no shift or phase", terms[i].place())
+		}
+	}
+	return denseMatrix(f.K, f.N, terms, generatorMatrix)
 }
 
 // MarshalJSON returns the code file, as [Marshal] does.

@@ -25,6 +25,28 @@ type plan struct {
 	information []int // the columns of H(z), before lifting, that carry the message
 	phases      []phasePlan
 	tail        int // in blocks
+
+	// generator leads from the message to this block and the next ones, if the code was
+	// made from G(z). The taps of the phases are then not used, and information may be nil.
+	generator []tap
+}
+
+// bufferShape returns how many symbols a stream keeps for each block to come, and for how many blocks.
+func (p *plan) bufferShape() (symbols, blocks int) {
+	if p.generator != nil {
+		return p.code.N(), p.tail + 1
+	}
+	return p.code.Checks(), p.code.memory + 1
+}
+
+// newGeneratorPlan returns the plan of a feedforward encoder, which multiplies by G(z).
+func newGeneratorPlan(c *Code) *plan {
+	g := c.spec.Generator
+	p := &plan{code: c, information: g.identityColumns(), phases: make([]phasePlan, 1), tail: g.Memory()}
+	for _, t := range g.Terms() {
+		p.generator = append(p.generator, tap{dst: t.Delay*c.N() + t.Col, src: t.Row, value: t.Value})
+	}
+	return p
 }
 
 // A phasePlan encodes the blocks of one phase.
@@ -65,6 +87,9 @@ func (p *planner) get(ctx context.Context, c *Code) (*plan, error) {
 
 func newPlan(ctx context.Context, c *Code) (*plan, error) {
 	s := &c.spec
+	if s.Generator != nil {
+		return newGeneratorPlan(c), nil
+	}
 	newSolver := newSolvers(s.Field, s.Lift)
 	p := &plan{code: c, phases: make([]phasePlan, s.Period), tail: c.memory}
 

@@ -23,25 +23,42 @@ import (
 // A comment runs from #, % or // to the end of its line. One that names a field, as in
 // "# field GF(8) modulus x^3+x+1", must name this one. If field is nil, it supplies the field.
 func Parse(field *gf.Field, text string) (*Code, error) {
+	spec, err := parseMatrix(field, text, parityCheckMatrix)
+	if err != nil {
+		return nil, err
+	}
+	return New(spec)
+}
+
+// A matrixName says which of a code's two matrices a text or a message is about.
+type matrixName string
+
+const (
+	parityCheckMatrix matrixName = "H(z)"
+	generatorMatrix   matrixName = "G(z)"
+)
+
+// parseMatrix returns the field, the shape and the terms of a typed matrix.
+func parseMatrix(field *gf.Field, text string, name matrixName) (Spec, error) {
 	text, note, err := fieldnote.Cut(text)
 	if err != nil {
-		return nil, err
+		return Spec{}, err
 	}
-	field, err = notedField(note, field)
+	field, err = notedField(note, field, name)
 	if err != nil {
-		return nil, err
+		return Spec{}, err
 	}
-	variable, text, err := cutName(plainText(text))
+	variable, text, err := cutName(plainText(text), name)
 	if err != nil {
-		return nil, err
+		return Spec{}, err
 	}
-	tokens, err := tokenize(text)
+	tokens, err := tokenize(text, name)
 	if err != nil {
-		return nil, err
+		return Spec{}, err
 	}
-	rows, err := splitEntries(splitRows(tokens))
+	rows, err := splitEntries(splitRows(tokens), name)
 	if err != nil {
-		return nil, err
+		return Spec{}, err
 	}
 
 	spec := Spec{Field: field, Rows: len(rows)}
@@ -51,7 +68,7 @@ func Parse(field *gf.Field, text string) (*Code, error) {
 		for col, entry := range entries {
 			coefficients, err := parser.sum(entry)
 			if err != nil {
-				return nil, fmt.Errorf("row %d, entry %d of H(z): %w", row+1, col+1, err)
+				return Spec{}, fmt.Errorf("row %d, entry %d of %s: %w", row+1, col+1, name, err)
 			}
 			for delay, value := range coefficients {
 				if value != 0 {
@@ -60,14 +77,14 @@ func Parse(field *gf.Field, text string) (*Code, error) {
 			}
 		}
 	}
-	return New(spec)
+	return spec, nil
 }
 
 // notedField returns the field that a text's comments and the caller agree on.
-func notedField(note fieldnote.Note, given *gf.Field) (*gf.Field, error) {
+func notedField(note fieldnote.Note, given *gf.Field, name matrixName) (*gf.Field, error) {
 	switch {
 	case note.Spelling == fieldnote.PowerInt || note.Spelling == fieldnote.AdditiveInt:
-		return nil, fmt.Errorf("a comment names the format %s, which is not for H(z); write a power of α as a^5", note.Spelling)
+		return nil, fmt.Errorf("a comment names the format %s, which is not for %s; write a power of α as a^5", note.Spelling, name)
 	case given == nil && note.Size == "":
 		return nil, errors.New("the code has no field")
 	case given == nil:
@@ -84,7 +101,7 @@ func notedField(note fieldnote.Note, given *gf.Field) (*gf.Field, error) {
 }
 
 // splitEntries cuts every row into the same number of entries.
-func splitEntries(rows [][]token) ([][][]token, error) {
+func splitEntries(rows [][]token, name matrixName) ([][][]token, error) {
 	byCommas := slices.ContainsFunc(rows, hasComma)
 	matrix := make([][][]token, len(rows))
 	for i, row := range rows {
@@ -95,10 +112,10 @@ func splitEntries(rows [][]token) ([][][]token, error) {
 			matrix[i], err = splitAtSpaces(row)
 		}
 		if err != nil {
-			return nil, fmt.Errorf("row %d of H(z): %w", i+1, err)
+			return nil, fmt.Errorf("row %d of %s: %w", i+1, name, err)
 		}
 		if len(matrix[i]) != len(matrix[0]) {
-			return nil, fmt.Errorf("row %d of H(z) has %d entries, but row 1 has %d", i+1, len(matrix[i]), len(matrix[0]))
+			return nil, fmt.Errorf("row %d of %s has %d entries, but row 1 has %d", i+1, name, len(matrix[i]), len(matrix[0]))
 		}
 	}
 	return matrix, nil

@@ -1,7 +1,6 @@
 package code
 
 import (
-	"errors"
 	"fmt"
 	"regexp"
 	"strings"
@@ -30,7 +29,7 @@ var tokenPattern = regexp.MustCompile(`^(?:(\d+)|(alpha|a|α)|([zZxXdDt])|([-+])
 
 var closingBracket = map[string]string{"(": ")", "[": "]", "{": "}"}
 
-// A token is a piece of a typed H(z).
+// A token is a piece of a typed matrix.
 type token struct {
 	kind   tokenKind
 	text   string // of a group, its opening bracket
@@ -66,8 +65,8 @@ var (
 		"**", "^", "−", "-", "–", "-", "·", "*", "⋅", "*", "×", "*", "⊕", "+")
 
 	lineEnds = regexp.MustCompile(`[\r\n]+`)
-	// matrixName matches "H", "H(x)", "H_1(D)" and "\mathbf{H}(z^{-1})", and captures the variable.
-	matrixName = regexp.MustCompile(`^[\s;]*(?:H|\\\w+\s*\{H\}|\{\\\w+\s+H\})(?:_\w|_\{\w+\})?\s*` +
+	// namePattern matches "H", "G(x)", "H_1(D)" and "\mathbf{G}(z^{-1})". It captures the letter, in one of three groups, and then the variable.
+	namePattern = regexp.MustCompile(`^[\s;]*(?:([GH])|\\\w+\s*\{([GH])\}|\{\\\w+\s+([GH])\})(?:_\w|_\{\w+\})?\s*` +
 		`(?:\(\s*([zZxXdDt])(?:\^\{?-1\}?)?\s*\))?[\s;:&]*$`)
 )
 
@@ -87,21 +86,24 @@ func plainText(text string) string {
 }
 
 // cutName removes a leading "H(x) =", and returns the variable that it names, if any.
-func cutName(text string) (variable, matrix string, err error) {
+func cutName(text string, want matrixName) (variable, matrix string, err error) {
 	name, matrix, named := strings.Cut(text, "=")
 	if !named {
 		return "", text, nil
 	}
-	match := matrixName.FindStringSubmatch(name)
-	if match == nil {
-		return "", "", fmt.Errorf("the matrix is called %.20q; give the parity-check matrix H(z), not a generator matrix or a transpose",
-			strings.Trim(name, "; "))
+	match := namePattern.FindStringSubmatch(name)
+	if match != nil && match[1]+match[2]+match[3]+"(z)" == string(want) {
+		return match[4], matrix, nil
 	}
-	return match[1], matrix, nil
+	advice := "give the parity-check matrix H(z), not a generator matrix or a transpose"
+	if want == generatorMatrix {
+		advice = "give the generator matrix G(z), not a parity-check matrix or a transpose"
+	}
+	return "", "", fmt.Errorf("the matrix is called %.20q; %s", strings.Trim(name, "; "), advice)
 }
 
 // tokenize reads the whole of a plain text.
-func tokenize(text string) ([]token, error) {
+func tokenize(text string, name matrixName) ([]token, error) {
 	open := []token{{kind: groupToken}} // the text itself, and each bracket that is not yet closed
 	for {
 		rest, spaced := strings.CutPrefix(text, " ")
@@ -110,7 +112,7 @@ func tokenize(text string) ([]token, error) {
 		}
 		match := tokenPattern.FindStringSubmatch(rest)
 		if match == nil {
-			return nil, fmt.Errorf("cannot read %.20q in H(z); %s", rest, termAdvice)
+			return nil, fmt.Errorf("cannot read %.20q in %s; %s", rest, name, termAdvice)
 		}
 		text = rest[len(match[0]):]
 		t := token{text: match[0], spaced: spaced}
@@ -121,14 +123,14 @@ func tokenize(text string) ([]token, error) {
 		if t.kind == groupToken {
 			open = append(open, t)
 			if len(open) > maxNesting {
-				return nil, fmt.Errorf("H(z) has brackets more than %d deep", maxNesting)
+				return nil, fmt.Errorf("%s has brackets more than %d deep", name, maxNesting)
 			}
 			continue
 		}
 		if t.kind == closeToken {
 			group := open[len(open)-1]
 			if closingBracket[group.text] != t.text {
-				return nil, fmt.Errorf("the bracket at %.20q in H(z) closes none of its kind", rest)
+				return nil, fmt.Errorf("the bracket at %.20q in %s closes none of its kind", rest, name)
 			}
 			t = group
 			open = open[:len(open)-1]
@@ -137,7 +139,7 @@ func tokenize(text string) ([]token, error) {
 		parent.inner = append(parent.inner, t)
 	}
 	if len(open) > 1 {
-		return nil, errors.New("a bracket in H(z) is never closed")
+		return nil, fmt.Errorf("a bracket in %s is never closed", name)
 	}
 	return open[0].inner, nil
 }

@@ -51,9 +51,10 @@ type Codec struct {
 	options Options
 	unit    string // what messages call a frame
 
-	information selection
+	messageSize int
+	information selection // empty if there is an inverse
+	inverse     *inverse  // nil unless the code was made from a G(z) that is not systematic
 	sent        selection
-	output      selection // what Decode returns of a frame
 	rate        float64
 
 	newEncoder func() (frameEncoder, error) // nil if there is none
@@ -86,6 +87,7 @@ func ForMatrix(ctx context.Context, h *sparse.Matrix, opt Options) (*Codec, erro
 			return nil, err
 		}
 		c.information = selectionOf(enc.Information())
+		c.messageSize = enc.K()
 		c.newEncoder = func() (frameEncoder, error) { return enc, nil }
 	}
 	return c.complete(opt)
@@ -141,7 +143,14 @@ func ForCode(ctx context.Context, conv *code.Code, blocks int, opt Options) (*Co
 	if blocks <= enc.TailBlocks() {
 		return nil, fmt.Errorf("a frame of %d blocks has no room for information: the tail takes %d", blocks, enc.TailBlocks())
 	}
+	c.messageSize = (blocks - enc.TailBlocks()) * conv.K()
 	places := enc.Information()
+	if places == nil && conv.Field().Size() <= decode.MaxField {
+		c.inverse, err = newInverse(ctx, conv)
+		if err != nil {
+			return nil, err
+		}
+	}
 	for block := range blocks - enc.TailBlocks() {
 		for _, place := range places {
 			c.information.add(block*conv.N() + place)
@@ -164,7 +173,8 @@ func (opt Options) check(length int) error {
 // complete applies the options that do not depend on the kind of code.
 func (c *Codec) complete(opt Options) (*Codec, error) {
 	opt.Threads = cmp.Or(opt.Threads, runtime.GOMAXPROCS(0))
-	c.options, c.sent, c.output = opt, everything(c.length), everything(c.length)
+	c.options = opt
+	c.sent = everything(c.length)
 	if opt.Puncture.sent(int64(c.length)) < int64(c.length) {
 		c.sent = selection{}
 		for i := range c.length {
@@ -180,7 +190,6 @@ func (c *Codec) complete(opt Options) (*Codec, error) {
 		return c, nil
 	}
 	var err error
-	c.output = c.information
 	if c.rate, err = opt.Puncture.Rate(c.K(), c.length); err != nil {
 		return nil, err
 	}
@@ -191,7 +200,7 @@ func (c *Codec) complete(opt Options) (*Codec, error) {
 func (c *Codec) Field() *gf.Field { return c.field }
 
 // K returns the number of symbols in a message.
-func (c *Codec) K() int { return c.information.size }
+func (c *Codec) K() int { return c.messageSize }
 
 // N returns the number of symbols in a frame, punctured ones included.
 func (c *Codec) N() int { return c.length }
@@ -202,8 +211,17 @@ func (c *Codec) Sent() int { return c.sent.size }
 // Rate returns the true rate, which is K over Sent.
 func (c *Codec) Rate() float64 { return c.rate }
 
-// Information returns the places among the N that hold the message, in its order.
+// Information returns the places among the N that hold the message, in its order. There are
+// none if the code was made from a G(z) that is not systematic; [Codec.Messages] serves every code.
 func (c *Codec) Information() []int { return c.information.places() }
+
+// outputSize returns the number of symbols that Decode returns for a frame.
+func (c *Codec) outputSize() int {
+	if c.options.Codewords {
+		return c.length
+	}
+	return c.messageSize
+}
 
 // A pool keeps workers between calls, since they are dear to make.
 type pool[W comparable] struct {

@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"github.com/tricode-fec/tricode/decode"
+	"github.com/tricode-fec/tricode/gf"
 )
 
 // A decodeWorker is one thread's decoder and scratch space.
@@ -16,6 +17,51 @@ type decodeWorker struct {
 	// Frames of a punctured code are spread out in one of these, whose other places stay 0.
 	floats []float32
 	ints   []int8
+	sums   []uint8 // for the inverse of G(z)
+}
+
+// extract fills dst with what Decode returns of a frame.
+func (w *decodeWorker) extract(c *Codec, dst, word []uint8) {
+	switch {
+	case c.options.Codewords:
+		copy(dst, word)
+	case c.inverse != nil:
+		w.sums = c.inverse.apply(dst, word, w.sums, 0, 0, 1)
+	default:
+		gather(&c.information, dst, word)
+	}
+}
+
+// Messages appends to dst the K symbols of the message of each of so many frames, of N symbols
+// each. It is for callers who make their own batches, so the frames lie side by side as in
+// [decode.Batch]: symbol s of frame f is at s·frames + f. The messages are laid out alike.
+func (c *Codec) Messages(dst, words []uint8, frames int) ([]uint8, error) {
+	if c.newEncoder == nil {
+		return dst, errNoEncoder
+	}
+	if err := checkBytes(c.field); err != nil {
+		return dst, err
+	}
+	if frames < 1 || len(words) != frames*c.length {
+		return dst, fmt.Errorf("got %d symbols for %d frames of %d", len(words), frames, c.length)
+	}
+	if c.inverse == nil {
+		for _, r := range c.information.runs {
+			dst = append(dst, words[r.start*frames:][:r.length*frames]...)
+		}
+		return dst, nil
+	}
+	if c.field.Size() > 2 && !c.field.Contains(gf.Elem(slices.Max(words))) { // bits are only added, without tables
+		return dst, fmt.Errorf("a frame holds %d, which is not a symbol of %v", slices.Max(words), c.field)
+	}
+	w, err := c.getEncoder()
+	if err != nil {
+		return dst, err
+	}
+	defer c.encoders.put(w)
+	all := slices.Grow(dst, frames*c.K())[:len(dst)+frames*c.K()]
+	w.sums = c.inverse.apply(all[len(dst):], words, w.sums, 0, 0, frames)
+	return all, nil
 }
 
 func (c *Codec) getDecoder() (*decodeWorker, error) {
@@ -64,7 +110,7 @@ func (c *Codec) DecodeInt8(ctx context.Context, dst []uint8, llrs []int8, step f
 type llr interface{ float32 | int8 }
 
 func decodeAll[L llr](ctx context.Context, c *Codec, dst []uint8, llrs []L, step float32) ([]uint8, []decode.Status, error) {
-	in, out := c.frameValues(), c.output.size
+	in, out := c.frameValues(), c.outputSize()
 	statuses := make([]decode.Status, len(llrs)/in)
 	all := slices.Grow(dst, len(statuses)*out)[:len(dst)+len(statuses)*out]
 	frames, err := c.inParallel(len(statuses), func(first, count int) (int, error) {
@@ -86,7 +132,7 @@ func decodeAll[L llr](ctx context.Context, c *Codec, dst []uint8, llrs []L, step
 // decodeFrames decodes a frame for each status on this thread, and returns how many it finished.
 func decodeFrames[L llr](ctx context.Context, c *Codec, w *decodeWorker, dst []uint8, statuses []decode.Status, llrs []L, step float32) (int, error) {
 	done := func(frame int, word []uint8, status decode.Status) {
-		gather(&c.output, dst[frame*c.output.size:], word)
+		w.extract(c, dst[frame*c.outputSize():][:c.outputSize()], word)
 		statuses[frame] = status
 	}
 	if ints, ok := any(llrs).([]int8); ok {

@@ -34,6 +34,7 @@ type encodeWorker struct {
 	message, word, sent       []gf.Elem
 	slicedMessage, slicedWord []uint64
 	sideBySide, inTurn        []uint8 // a batch's bits, in the two layouts
+	sums                      []uint8 // for the inverse of G(z)
 }
 
 var errNoEncoder = errors.New("a codec for whole codewords has no encoder")

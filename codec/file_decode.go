@@ -182,7 +182,7 @@ func (c *Codec) DecodeFile(ctx context.Context, w io.Writer, r io.Reader, opt Fi
 	if err != nil {
 		return Summary{}, err
 	}
-	t, err := newReception(w, c.field, config, c.output.size, c.length, opt)
+	t, err := newReception(w, c.field, config, c.outputSize(), c.length, opt)
 	if err != nil {
 		return Summary{}, err
 	}
@@ -208,7 +208,7 @@ func (s *Stream) DecodeFile(ctx context.Context, w io.Writer, r io.Reader, opt F
 	if err != nil {
 		return Summary{}, err
 	}
-	t, err := newReception(w, s.code.Field(), config, s.output.size, s.code.N(), opt)
+	t, err := newReception(w, s.code.Field(), config, s.outputSize(), s.code.N(), opt)
 	if err != nil {
 		return Summary{}, err
 	}
@@ -247,8 +247,8 @@ func receiveStream[L llr](s *Stream, t *reception, reader datafile.Reader[L], so
 	var message []uint8
 	write := func() {
 		if !t.Posterior {
-			datafile.AppendSymbols(t.out, message, s.output.size)
-			t.Frames += int64(len(message) / s.output.size)
+			datafile.AppendSymbols(t.out, message, s.outputSize())
+			t.Frames += int64(len(message) / s.outputSize())
 		}
 	}
 	size := cmp.Or(s.arrayRow(t.given()), 1)

@@ -84,7 +84,7 @@ func (p *pipeline[L]) read(ch *chunk[L]) bool {
 	}
 	frames, most := p.chunkFrames()
 	if ch.buffer == nil { // at full size, since growing would touch fresh pages again and again
-		ch.buffer, ch.symbols = make([]L, most*p.size), make([]uint8, most*p.codec.output.size)
+		ch.buffer, ch.symbols = make([]L, most*p.size), make([]uint8, most*p.codec.outputSize())
 	}
 	ch.buffer = ch.buffer[:frames*p.size]
 	ch.values, ch.err = p.frames.Next(ch.buffer)
@@ -133,7 +133,7 @@ func (p *pipeline[L]) decode(ch *chunk[L], llrs []L) error {
 	}
 	defer c.decoders.put(w)
 	frames := len(llrs) / c.frameValues()
-	ch.symbols, ch.statuses = resize(ch.symbols, frames*c.output.size), resize(ch.statuses, frames)
+	ch.symbols, ch.statuses = resize(ch.symbols, frames*c.outputSize()), resize(ch.statuses, frames)
 	if p.t.Posterior {
 		frames, err = p.decodePosteriors(ch, w, llrs)
 	} else {
@@ -169,7 +169,7 @@ func (p *pipeline[L]) write(ch *chunk[L]) error {
 			t.out.AppendLLRs(posteriors)
 		}
 	} else {
-		datafile.AppendSymbols(t.out, ch.symbols[:frames*p.codec.output.size], p.codec.output.size)
+		datafile.AppendSymbols(t.out, ch.symbols[:frames*p.codec.outputSize()], p.codec.outputSize())
 	}
 	if err := t.out.Flush(); err != nil {
 		return err

@@ -19,8 +19,8 @@ type Stream struct {
 	code        *code.Code
 	options     Options
 	information selection // of a block
-	output      selection
-	tail        int // the blocks at the end that Decode leaves out
+	output      selection // of a block; not used if there is an inverse
+	tail        int       // the blocks at the end that Decode leaves out
 
 	encoder       *code.Encoder // nil if there is none
 	sending       patternCursor
@@ -55,10 +55,26 @@ func NewStream(ctx context.Context, c *code.Code, opt Options) (*Stream, error) 
 	}
 	s.information = selectionOf(s.encoder.Information())
 	s.output, s.tail = s.information, s.encoder.TailBlocks()
+	if s.information.size == 0 && c.Field().Size() <= decode.MaxField {
+		inverse, err := newInverse(ctx, c)
+		if err != nil {
+			return nil, err
+		}
+		s.inverse = inverse.newStream()
+	}
 	return s, nil
 }
 
+// outputSize returns the number of symbols that Decode returns for a block.
+func (s *Stream) outputSize() int {
+	if s.options.Codewords {
+		return s.code.N()
+	}
+	return s.code.K()
+}
+
 // Information returns the places in a block that hold the message, in its order.
+// There are none if the code was made from a G(z) that is not systematic.
 func (s *Stream) Information() []int { return s.information.places() }
 
 // Encode takes any number of whole blocks of a message, and appends to dst the

@@ -22,6 +22,7 @@ type receiver struct {
 	blocks    int64     // that it has had
 	decided   []gf.Elem // what may yet turn out to be the tail
 	picked    []gf.Elem
+	inverse   *inverseStream // nil unless the code was made from a G(z) that is not systematic
 }
 
 // Width returns the number of LLRs for each symbol that is sent.
@@ -120,6 +121,11 @@ func (s *Stream) push(ctx context.Context) (err error) {
 
 // release appends the output of the decided blocks to dst, but for as many as a tail has.
 func (s *Stream) release(dst []uint8) []uint8 {
+	if s.inverse != nil {
+		dst = s.inverse.push(dst, s.decided, s.tail)
+		s.decided = s.decided[:0]
+		return dst
+	}
 	n := s.code.N()
 	released := max(len(s.decided)-s.tail*n, 0)
 	s.picked = resize(s.picked, s.output.size)
@@ -128,6 +134,15 @@ func (s *Stream) release(dst []uint8) []uint8 {
 		dst = convert(dst, s.picked)
 	}
 	s.decided = slices.Delete(s.decided, 0, released)
+	return dst
+}
+
+// releaseLast is release at the end of a stream.
+func (s *Stream) releaseLast(dst []uint8) []uint8 {
+	dst = s.release(dst)
+	if s.inverse != nil {
+		dst = s.inverse.release(dst, s.tail)
+	}
 	return dst
 }
 
@@ -156,7 +171,7 @@ func (s *Stream) Finish(ctx context.Context, dst []uint8) ([]uint8, decode.Statu
 	if blocks <= int64(s.tail) {
 		return dst, status, fmt.Errorf("the input has %d blocks, and the tail alone takes %d", blocks, s.tail)
 	}
-	return s.release(dst), status, nil
+	return s.releaseLast(dst), status, nil
 }
 
 func (s *Stream) decodeWhole(ctx context.Context) (status decode.Status, err error) {
@@ -175,7 +190,7 @@ func (s *Stream) abandon(ctx context.Context, dst []uint8) []uint8 {
 	if ctx.Err() != nil || s.wholeBlocks() == 0 {
 		return dst
 	}
-	erased := 2 * (s.code.Memory() + 1)
+	erased := 2*(s.code.Memory()+1) + s.tail
 	s.soft = append(s.soft[:blocks*s.blockValues()], make([]float32, erased*s.blockValues())...)
 	var err error
 	if s.holdsAll() {
@@ -186,13 +201,17 @@ func (s *Stream) abandon(ctx context.Context, dst []uint8) []uint8 {
 	if err != nil {
 		return dst // the error that ended the stream is the one to report
 	}
-	s.decided = append(s.decided[:len(s.decided)-erased*s.code.N()], make([]gf.Elem, s.tail*s.code.N())...)
-	return s.release(dst)
+	// The first of the erased blocks stand for the tail.
+	s.decided = s.decided[:len(s.decided)-(erased-s.tail)*s.code.N()]
+	return s.releaseLast(dst)
 }
 
 func (s *Stream) restart() {
 	s.receiving.at, s.blocks = 0, 0
 	s.soft, s.decided = s.soft[:0], s.decided[:0]
+	if s.inverse != nil {
+		s.inverse = s.inverse.newStream()
+	}
 }
 
 // misscaled reports whether int8 could not follow the scale of the LLRs.

@@ -1,13 +1,14 @@
-// Package poly is arithmetic on dense polynomials over a field.
+// Package poly is arithmetic on dense polynomials over a field, and on matrices of them.
 //
 // A polynomial is the slice of its coefficients, constant term first, with no
 // trailing zero; the zero polynomial is empty. No function changes its
-// arguments, and a result may share memory with one.
+// arguments unless it says so, and a result may share memory with one.
 package poly
 
 import (
 	"slices"
 	"strconv"
+	"strings"
 )
 
 // An Element is a coefficient.
@@ -55,6 +56,20 @@ func Monomial[E Element](c E, variable string, degree int) (text string) {
 		text += "^" + strconv.Itoa(degree)
 	}
 	return text
+}
+
+// Format writes a polynomial by rising powers, as in "1+3z^2" or "0".
+func Format[E Element](a []E, variable string) string {
+	var terms []string
+	for degree, c := range a {
+		if c != 0 {
+			terms = append(terms, Monomial(c, variable, degree))
+		}
+	}
+	if len(terms) == 0 {
+		return "0"
+	}
+	return strings.Join(terms, "+")
 }
 
 // Evaluate returns the value of a at x.
