@@ -1,5 +1,5 @@
-// Package analysis certifies a code: its degree, distances, cycles, minors and
-// decoding thresholds, and what the paper promises of it.
+// Package analysis certifies a code: its degree, distances, spectrum, cycles, minors
+// and decoding thresholds, and what the paper promises of it.
 //
 // The paper is Alfarano, Lieb and Rosenthal, "Construction of LDPC convolutional
 // codes via difference triangle sets". Several of its statements do not hold as
@@ -41,6 +41,11 @@ type Options struct {
 	Minors int
 	// Truncated asks for the cycles inside H_μ^c as well.
 	Truncated bool
+	// Columns is the number of column distances, from d_0 on. The default is μ+1, or
+	// one more than the memory of the G(z) that the code was made from, if that is higher.
+	Columns int
+	// Spectrum is the number of terms of the distance spectrum, up to [MaxSpectrum]. The default is none.
+	Spectrum int
 	// NoThresholds leaves out the decoding thresholds, which take the longest on a small code.
 	NoThresholds bool
 	// Information, for a finite matrix, is the columns that are to hold the message.
@@ -67,6 +72,10 @@ type job struct {
 	graph         *tanner.Graph
 	distanceSteps int64
 	mu            sync.Mutex // guards Progress
+
+	// These are found on first use, and shared by the parts of the work. Each is nil if it is out of reach.
+	minimalGenerator func() code.Generator
+	minimalDiagram   func() *stateDiagram
 }
 
 func newJob(ctx context.Context, c *code.Code, opt Options) (*job, error) {
@@ -82,9 +91,23 @@ func newJob(ctx context.Context, c *code.Code, opt Options) (*job, error) {
 		return nil, fmt.Errorf("there are %d steps and %d iterations; neither may be negative", j.Steps, j.Iterations)
 	case c == nil:
 		return j, nil
+	case j.Columns < 0 || j.Columns > code.MaxSize/c.N():
+		return nil, fmt.Errorf("the column distances are to run up to j = %d; for this code, j can be from 0 to %d", j.Columns-1, code.MaxSize/c.N()-1)
 	case c.Lift() > 1 && opt.Steps == 0:
 		j.distanceSteps /= 8
 	}
+	if err := j.checkSpectrum(); err != nil {
+		return nil, err
+	}
+	j.Columns = cmp.Or(opt.Columns, max(c.Memory(), c.Generator().Memory())+1)
+	j.minimalGenerator = sync.OnceValue(j.findMinimalGenerator)
+	j.minimalDiagram = sync.OnceValue(func() *stateDiagram {
+		if ctx.Err() != nil {
+			return nil
+		}
+		j.report("state diagram")
+		return newStateDiagram(c.Field(), j.minimalGenerator(), j.budget())
+	})
 	var err error
 	j.graph, err = tanner.OfCode(c)
 	return j, err
@@ -106,10 +129,15 @@ func (j *job) truncation() int { return (j.code.Memory() + 1) * j.code.Checks() 
 // A Certificate is all that is known about a convolutional code.
 type Certificate struct {
 	Structure Structure
-	// ColumnDistances holds d_j^c for j from 0 to μ: the least weight of j+1
-	// blocks, the first not zero, that H_j^c maps to zero.
+	// ColumnDistances holds d_j^c for j from 0 to μ, or as the options ask: the least
+	// weight of j+1 blocks, the first not zero, that H_j^c maps to zero.
 	ColumnDistances []Distance
 	FreeDistance    FreeDistance
+	// Optimality says whether the code is MDS, MDP and strongly MDS.
+	Optimality Optimality
+	// Spectrum holds the terms that the options ask for, from the free distance up,
+	// or as many of them as were in reach. It is nil only if none are asked for.
+	Spectrum []SpectrumTerm
 	// Graph counts the cycles of the endless Tanner graph, once per period.
 	Graph Census
 	// Truncated counts those inside H_μ^c, if the options ask for it.
@@ -139,7 +167,11 @@ func Certify(ctx context.Context, c *code.Code, opt Options) (*Certificate, erro
 	var hypotheses hypotheses
 	var parts sync.WaitGroup
 	parts.Go(func() { cert.Structure = j.structure() })
-	parts.Go(func() { cert.ColumnDistances, cert.DeficientH0 = j.columnDistances(known) })
+	// The paper's statements need the column distances up to μ, even if fewer are asked for.
+	parts.Go(func() {
+		cert.ColumnDistances, cert.DeficientH0 = j.columnDistances(known, max(j.Columns, c.Memory()+1))
+	})
+	parts.Go(func() { cert.Spectrum = j.spectrum() })
 	parts.Go(func() { cert.FreeDistance = j.freeDistance(known) })
 	parts.Go(func() { cert.Graph = j.census(tanner.Endless) })
 	parts.Go(func() { cert.Minors = j.minors() })
@@ -153,7 +185,9 @@ func Certify(ctx context.Context, c *code.Code, opt Options) (*Certificate, erro
 	parts.Wait()
 	cert.Thresholds.Gaussian.correctRate(c.K(), c.N()-cert.Structure.Rank)
 	reconcile(c, cert.ColumnDistances, &cert.FreeDistance)
+	cert.Optimality = j.optimality(cert, known)
 	cert.Paper = j.statements(cert, hypotheses)
+	cert.ColumnDistances = cert.ColumnDistances[:j.Columns]
 	return cert, nil
 }
 

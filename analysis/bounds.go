@@ -71,14 +71,6 @@ func (s shape) proposition3() bool {
 	return s.weak() && !slices.ContainsFunc(s.sets, func(set []int) bool { return !s.apart(set) })
 }
 
-// remark4 reports whether a difference repeats only within one set, and there not at a multiple of n-k.
-func (s shape) remark4() bool {
-	_, clashes := s.sets.Check()
-	return s.uniform && s.sets.IsCompact(s.r) && !slices.ContainsFunc(clashes, func(c dts.Clash) bool {
-		return slices.ContainsFunc(c.Pairs, func(p dts.Pair) bool { return p.Set != c.Pairs[0].Set })
-	})
-}
-
 // productBound returns the product of the factors, plus 1.
 func productBound(factors ...int) *Bound {
 	b := &Bound{Value: big.NewInt(1)}

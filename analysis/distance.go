@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"math"
 	"slices"
 
 	"github.com/tricode-fec/tricode/code"
@@ -12,7 +13,7 @@ import (
 	"github.com/tricode-fec/tricode/sparse"
 )
 
-// firstTry is the work that the search over supports gets before the trellis has its turn.
+// firstTry is the work that the search over supports gets before a trellis has its turn.
 const firstTry = 1 << 22
 
 // A Symbol is a nonzero symbol of a word. Block t has the positions from t·n.
@@ -100,14 +101,14 @@ func ColumnDistances(ctx context.Context, c *code.Code, opt Options) ([]Distance
 	if err != nil {
 		return nil, err
 	}
-	columns, _ := j.columnDistances(knownWords(ctx, c))
+	columns, _ := j.columnDistances(knownWords(ctx, c), j.Columns)
 	return columns, nil
 }
 
 // reconcile lets the distances bound each other.
 func reconcile(c *code.Code, columns []Distance, free *FreeDistance) {
 	if c.Period() == 1 {
-		free.Lower = max(free.Lower, columns[c.Memory()].Lower)
+		free.Lower = max(free.Lower, columns[len(columns)-1].Lower)
 	}
 	capColumnDistances(columns, free.Witness, c.N())
 }
@@ -127,13 +128,31 @@ func (j *job) freeDistance(known []Word) FreeDistance {
 		d.offer(w)
 	}
 	b, finder := tanner.NewBudget(j.ctx, j.distanceSteps), tanner.NewFinder(j.graph)
-	if t := newTrellis(j); t != nil {
-		if j.searchFree(&d, finder, b.Part(firstTry)); d.Count == 0 {
+	if steps, ok := j.stepsBeforeTrellis(); ok {
+		j.searchFree(&d, finder, b.Part(steps))
+		if d.Count > 0 {
+			return d
+		}
+		if diagram := j.minimalDiagram(); diagram != nil {
+			diagram.free(&d, b)
+		} else if t := newTrellis(j); t != nil {
 			t.free(&d, b.Part(b.Left()/4*3))
 		}
 	}
 	j.searchFree(&d, finder, b)
 	return d
+}
+
+// stepsBeforeTrellis returns the work that the search over supports gets first, or false if the code
+// suits neither trellis. The cost of the encoder's is known beforehand, and a sparse code often needs less.
+func (j *job) stepsBeforeTrellis() (int64, bool) {
+	// The first test spares a large code the search for its generator matrix.
+	if c := j.code; c.Memory() <= maxTrellisWindow && math.Pow(float64(c.Field().Size()), float64(c.K())) <= maxBranches {
+		if steps, ok := diagramSteps(c.Field(), j.minimalGenerator()); ok && steps <= j.Steps {
+			return max(firstTry, steps/8), true
+		}
+	}
+	return firstTry, newTrellis(j) != nil
 }
 
 // searchFree raises the lower bound one by one, until it has counted some words.
@@ -156,13 +175,17 @@ func (j *job) searchFree(d *FreeDistance, finder *tanner.Finder, b *tanner.Budge
 	}
 }
 
-func (j *job) columnDistances(known []Word) (columns []Distance, deficientH0 bool) {
+func (j *job) columnDistances(known []Word, count int) (columns []Distance, deficientH0 bool) {
 	c := j.code
 	deficientH0 = !j.hasFullRankH0()
-	columns = make([]Distance, c.Memory()+1)
+	columns = make([]Distance, count)
 	b, finder := tanner.NewBudget(j.ctx, j.distanceSteps), tanner.NewFinder(j.graph)
-	if t := newTrellis(j); t != nil && !j.searchColumns(columns, finder, b.Part(firstTry)) {
-		t.columns(columns, b.Part(b.Left()/4*3))
+	if steps, ok := j.stepsBeforeTrellis(); ok && !j.searchColumns(columns, finder, b.Part(steps)) {
+		if diagram := j.minimalDiagram(); diagram != nil && !deficientH0 {
+			diagram.columns(columns, b, j.report)
+		} else if t := newTrellis(j); t != nil {
+			t.columns(columns, b.Part(b.Left()/4*3))
+		}
 	}
 	settled := j.searchColumns(columns, finder, b)
 	if deficientH0 {
@@ -215,7 +238,7 @@ func (j *job) searchColumns(columns []Distance, finder *tanner.Finder, b *tanner
 			d.offer(last.Witness)
 		}
 		for going && !d.Exact() {
-			j.report(fmt.Sprintf("column distance %d of %d: %v", i, c.Memory(), d))
+			j.report(fmt.Sprintf("column distance %d of %d: %v", i, len(columns)-1, d))
 			query := tanner.Query{Weight: d.Lower, Starts: c.N(), Limit: limit}
 			if d.Lower <= tanner.MaxWeight && finder.Find(query, b, func(cols []int, values []gf.Elem) bool {
 				d.offer(newWord(cols, values))

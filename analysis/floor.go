@@ -29,7 +29,7 @@ type FloorOptions struct {
 	Steps int64
 }
 
-// An ErrorFloor is the part of the union bound that a code's minimum-weight codewords make
+// An ErrorFloor is the part of the union bound that a code's low-weight codewords make
 // up. It estimates the error rates of maximum-likelihood decoding on a good channel, and
 // is no bound. A symbol of odd characteristic counts as one bit.
 type ErrorFloor struct {
@@ -45,20 +45,12 @@ type ErrorFloor struct {
 // EstimateErrorFloor returns the error floor of a code that is neither lifted nor
 // periodic, over at most 256 elements. It fails with [ErrNoFloor] or the context's error.
 func EstimateErrorFloor(ctx context.Context, c *code.Code, opt FloorOptions) (*ErrorFloor, error) {
-	f := c.Field()
-	switch {
-	case !slices.Contains([]channel.Kind{channel.AWGN, channel.BSC, channel.QSC, channel.BEC}, opt.Channel):
-		return nil, fmt.Errorf("%w on the channel %q; choose awgn, bsc, qsc or bec", ErrNoFloor, opt.Channel)
-	case !(opt.Rate >= 0 && opt.Rate <= 1):
-		return nil, fmt.Errorf("%w at the rate %v, which is not from 0 to 1", ErrNoFloor, opt.Rate)
-	case c.Lift() > 1 || c.Period() > 1 || f.Size() > 256:
-		return nil, fmt.Errorf("%w for a lifted or periodic code, or a field of over 256 elements", ErrNoFloor)
-	case opt.Channel == channel.AWGN && f.Characteristic() != 2:
-		return nil, fmt.Errorf("%w on Gaussian noise, since the symbols of %v are not made of bits", ErrNoFloor, f)
+	if err := opt.check(c); err != nil {
+		return nil, err
 	}
-	encoder, err := code.NewEncoderContext(ctx, c)
-	if err != nil {
-		return nil, cmp.Or(ctx.Err(), fmt.Errorf("%w: %w", ErrNoFloor, err))
+	message := newMessageReader(ctx, c)
+	if message == nil {
+		return nil, cmp.Or(ctx.Err(), fmt.Errorf("%w: the code has no encoder, or a catastrophic one", ErrNoFloor))
 	}
 	j, err := newJob(ctx, c, Options{Steps: cmp.Or(opt.Steps, floorSteps)})
 	if err != nil {
@@ -69,21 +61,82 @@ func EstimateErrorFloor(ctx context.Context, c *code.Code, opt FloorOptions) (*E
 		return nil, cmp.Or(ctx.Err(), fmt.Errorf("%w: the minimum-weight codewords were not counted within the steps allowed", ErrNoFloor))
 	}
 
-	floor := &ErrorFloor{
-		channel:   opt.Channel,
-		rate:      cmp.Or(opt.Rate, float64(c.K())/float64(c.N())),
-		alphabet:  f.Size(),
-		blockBits: c.K() * bitWeight(f, gf.Elem(f.Size()-1)),
-		words:     make([]float64, free.Upper*f.Degree()+1),
-		wrongBits: make([]float64, free.Upper*f.Degree()+1),
-	}
-	if f.Characteristic() == 2 && (opt.Channel == channel.AWGN || opt.Channel == channel.BSC) {
-		floor.alphabet = 2
-	}
+	floor := newErrorFloor(c, opt, free.Upper)
 	for _, class := range minimumWeightWords(c, free) {
-		floor.addMultiples(c, encoder.Information(), class)
+		floor.addMultiples(c.Field(), class, message(class.word))
 	}
 	return floor, nil
+}
+
+// UnionBound returns the union bound on the error rates of maximum-likelihood decoding, summed over
+// some terms of the code's distance spectrum (Viterbi, 1971). Only the sum over all terms is a true
+// bound, but on a good channel the first few make up nearly all of it. The channel must carry whole
+// symbols, since the spectrum counts those: so AWGN and BSC need a binary code. It fails with [ErrNoFloor].
+func UnionBound(c *code.Code, spectrum []SpectrumTerm, opt FloorOptions) (*ErrorFloor, error) {
+	if err := opt.check(c); err != nil {
+		return nil, err
+	}
+	f := c.Field()
+	if opt.alphabet(f) != f.Size() {
+		return nil, fmt.Errorf("%w from the spectrum, which counts symbols of %v and not their bits", ErrNoFloor, f)
+	}
+	heaviest := 0
+	for _, term := range spectrum {
+		if term.Weight < 1 || term.Weight > math.MaxUint16 || term.InformationWeight < 0 {
+			return nil, fmt.Errorf("%w: the term of weight %d is out of range, or lacks its information weight", ErrNoFloor, term.Weight)
+		}
+		heaviest = max(heaviest, term.Weight)
+	}
+	if heaviest == 0 {
+		return nil, fmt.Errorf("%w: the spectrum has no terms", ErrNoFloor)
+	}
+	// Among the multiples of a word, each of its nonzero symbols takes every nonzero value once.
+	bitsOfAllSymbols := 0
+	for a := gf.Elem(1); f.Contains(a); a++ {
+		bitsOfAllSymbols += bitWeight(f, a)
+	}
+	bound := newErrorFloor(c, opt, heaviest)
+	for _, term := range spectrum {
+		bound.words[term.Weight] += float64(term.Count) * float64(f.Size()-1)
+		bound.wrongBits[term.Weight] += float64(term.InformationWeight) * float64(bitsOfAllSymbols)
+	}
+	return bound, nil
+}
+
+func (opt FloorOptions) check(c *code.Code) error {
+	f := c.Field()
+	switch {
+	case !slices.Contains([]channel.Kind{channel.AWGN, channel.BSC, channel.QSC, channel.BEC}, opt.Channel):
+		return fmt.Errorf("%w on the channel %q; choose awgn, bsc, qsc or bec", ErrNoFloor, opt.Channel)
+	case !(opt.Rate >= 0 && opt.Rate <= 1):
+		return fmt.Errorf("%w at the rate %v, which is not from 0 to 1", ErrNoFloor, opt.Rate)
+	case c.Lift() > 1 || c.Period() > 1 || f.Size() > 256:
+		return fmt.Errorf("%w for a lifted or periodic code, or a field of over 256 elements", ErrNoFloor)
+	case opt.Channel == channel.AWGN && f.Characteristic() != 2:
+		return fmt.Errorf("%w on Gaussian noise, since the symbols of %v are not made of bits", ErrNoFloor, f)
+	}
+	return nil
+}
+
+// alphabet returns the number of inputs of the channel.
+func (opt FloorOptions) alphabet(f *gf.Field) uint64 {
+	if f.Characteristic() == 2 && (opt.Channel == channel.AWGN || opt.Channel == channel.BSC) {
+		return 2
+	}
+	return f.Size()
+}
+
+// newErrorFloor returns a sum without terms, with room for words of up to so many symbols.
+func newErrorFloor(c *code.Code, opt FloorOptions, weight int) *ErrorFloor {
+	f := c.Field()
+	return &ErrorFloor{
+		channel:   opt.Channel,
+		rate:      cmp.Or(opt.Rate, float64(c.K())/float64(c.N())),
+		alphabet:  opt.alphabet(f),
+		blockBits: c.K() * bitWeight(f, gf.Elem(f.Size()-1)),
+		words:     make([]float64, weight*f.Degree()+1),
+		wrongBits: make([]float64, weight*f.Degree()+1),
+	}
 }
 
 func bitWeight(f *gf.Field, nonzero gf.Elem) int {
@@ -115,16 +168,14 @@ func minimumWeightWords(c *code.Code, free FreeDistance) (classes []wordClass) {
 	return classes
 }
 
-func (e *ErrorFloor) addMultiples(c *code.Code, information []int, class wordClass) {
-	f := c.Field()
+func (e *ErrorFloor) addMultiples(f *gf.Field, class wordClass, message []gf.Elem) {
 	for a := gf.Elem(1); f.Contains(a); a++ {
 		distance, wrong := 0, 0
 		for _, s := range class.word {
-			weight := bitWeight(f, f.Mul(a, s.Value))
-			distance += weight
-			if _, informative := slices.BinarySearch(information, s.Position%c.N()); informative {
-				wrong += weight
-			}
+			distance += bitWeight(f, f.Mul(a, s.Value))
+		}
+		for _, symbol := range message {
+			wrong += bitWeight(f, f.Mul(a, symbol))
 		}
 		if e.alphabet == f.Size() { // the channel carries whole symbols
 			distance = len(class.word)

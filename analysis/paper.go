@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math/big"
 	"slices"
+	"strings"
 
 	"github.com/tricode-fec/tricode/code"
 	"github.com/tricode-fec/tricode/dts"
@@ -18,6 +19,8 @@ type Statement struct {
 	// Hypothesis is in words, or empty if there is none. Met says whether this code meets all of it.
 	Hypothesis string
 	Met        Answer
+	// Unmet names the parts of the hypothesis that fail, if Met is No.
+	Unmet string
 	// Bound is the number that the hypothesis asks q to exceed, or nil.
 	Bound *Bound
 	// Claim is what the paper concludes, and Computed what is so for this code.
@@ -44,9 +47,10 @@ type review struct {
 	shape
 	*Certificate
 	hypotheses
-	field  *gf.Field
-	recipe code.Recipe
-	list   []Statement
+	field   *gf.Field
+	recipe  code.Recipe
+	clashes []dts.Clash
+	list    []Statement
 }
 
 func (j *job) statements(cert *Certificate, h hypotheses) []Statement {
@@ -55,6 +59,7 @@ func (j *job) statements(cert *Certificate, h hypotheses) []Statement {
 		return nil
 	}
 	v := &review{shape: s, Certificate: cert, hypotheses: h, field: j.code.Field(), recipe: j.code.Recipe()}
+	_, v.clashes = s.sets.Check()
 	v.reviewStructure()
 	v.reviewDistances()
 	v.reviewMinors()
@@ -65,23 +70,17 @@ func (j *job) statements(cert *Certificate, h hypotheses) []Statement {
 	return v.list
 }
 
-// add completes a statement with its bound on the field and a finding.
-func (v *review) add(s Statement, f finding) {
+// add completes a statement with its hypothesis, its bound on the field and a finding.
+func (v *review) add(s Statement, hypothesis condition, f finding) {
 	if s.Bound != nil {
-		s.Hypothesis += ", q > " + s.Bound.String()
-		s.Met = s.Met.and(answer(s.Bound.below(v.field.Size())))
+		hypothesis = allOf(hypothesis, v.fieldAbove(s.Bound))
 	}
-	s.Computed, s.Holds = f.text, f.holds
+	s.Hypothesis = hypothesis.text
+	s.Met = hypothesis.met
+	s.Unmet = strings.Join(hypothesis.unmet, "; ")
+	s.Computed = f.text
+	s.Holds = f.holds
 	v.list = append(v.list, s)
-}
-
-// powerWeak reports whether the code is one of Definition 3.
-func (v *review) powerWeak() bool { return v.weak() && v.recipe.Labels == code.Power }
-
-func (v *review) odd() bool { return v.field.Characteristic() != 2 }
-
-func (v *review) theorem4Met() bool {
-	return v.powerWeak() && v.w >= 3 && v.odd() && v.theorem4(v.field.Characteristic()).below(v.field.Size())
 }
 
 func (v *review) reviewStructure() {
@@ -94,15 +93,15 @@ func (v *review) reviewStructure() {
 		return finding{fmt.Sprintf("δ = %d, H_μ has rank %d of %d", s.Degree, s.LastRank, v.r), answer(holds)}
 	}
 	v.add(Statement{
-		Name: "Proposition 1", Hypothesis: "weak DTS", Met: answer(v.weak()),
+		Name:  "Proposition 1",
 		Claim: fmt.Sprintf("%d ≤ δ ≤ %d, and δ = %[2]d just if H_μ has full rank", s.Memory, top),
-	}, degree(s.Memory <= s.Degree && s.Degree <= top && (s.Degree == top) == (s.LastRank == v.r)))
+	}, v.weakSets(), degree(s.Memory <= s.Degree && s.Degree <= top && (s.Degree == top) == (s.LastRank == v.r)))
 
 	density := big.NewRat(int64(v.w*v.k+v.r), int64(v.r)*int64(s.Memory+blocks)*int64(s.N))
 	v.add(Statement{
-		Name: "Proposition 2", Hypothesis: "weak DTS", Met: answer(v.weak()),
+		Name:  "Proposition 2",
 		Claim: fmt.Sprintf("density %v over μ+1 blocks", density),
-	}, finding{fmt.Sprintf("density %v", s.Density(blocks)), answer(density.Cmp(s.Density(blocks)) == 0)})
+	}, v.weakSets(), finding{fmt.Sprintf("density %v", s.Density(blocks)), answer(density.Cmp(s.Density(blocks)) == 0)})
 
 	lastRows := map[int]bool{}
 	for _, mark := range slices.Concat(v.sets...) {
@@ -110,11 +109,14 @@ func (v *review) reviewStructure() {
 			lastRows[mark] = true
 		}
 	}
+	hypothesis := allOf(
+		v.theorems3And4(),
+		require("no zero row in H_μ", answer(len(lastRows) == v.r), "H_μ has a zero row"),
+		require("n-k ≤ min(3,k)", answer(v.r <= min(3, v.k)), fmt.Sprintf("n-k = %d is above %d", v.r, min(3, v.k))),
+	)
 	v.add(Statement{
-		Name: "Remark 5", Hypothesis: "Theorems 3 and 4, no zero row in H_μ, n-k ≤ min(3,k)",
-		Met:   answer(v.theorem4Met() && len(lastRows) == v.r && v.r <= min(3, v.k)),
-		Claim: fmt.Sprintf("δ = %d", top), Flaw: "the rows of H_μ can all lie in one column",
-	}, degree(s.Degree == top))
+		Name: "Remark 5", Claim: fmt.Sprintf("δ = %d", top), Flaw: "the rows of H_μ can all lie in one column",
+	}, hypothesis, degree(s.Degree == top))
 }
 
 func (v *review) freeAtLeast(least int) finding {
@@ -151,19 +153,18 @@ func (v *review) optimalDistances() finding {
 
 func (v *review) reviewDistances() {
 	claim, optimal := fmt.Sprintf("d_free = %d, d_j = w_j+1", v.w+1), v.optimalDistances()
+	hypothesis := v.oneSize()
+	if v.uniform {
+		hypothesis = require("", v.theorem2, "on its own rows, a column is in the span of w-1 later ones")
+	}
+	hypothesis = hypothesis.called("sets of one size w; on its own rows, no column is in the span of w-1 later ones")
+	v.add(Statement{Name: "Theorem 2", Claim: claim}, hypothesis, optimal)
 	v.add(Statement{
-		Name: "Theorem 2", Hypothesis: "sets of one size w; on its own rows, no column is in the span of w-1 later ones",
-		Met: v.theorem2, Claim: claim,
-	}, optimal)
-	v.add(Statement{
-		Name: "Theorem 2, below w", Hypothesis: "the same on w-1 rows", Met: answer(v.uniform && v.w > 1),
-		Claim: fmt.Sprintf("d_free ≥ %d", v.w), Flaw: "fewer than w rows never hold a whole column, so the hypothesis is empty",
-	}, v.freeAtLeast(v.w))
-	v.add(Statement{Name: "Corollary 1", Hypothesis: "DTS", Met: answer(v.kind == dts.Strict), Claim: claim}, optimal)
-	v.add(Statement{
-		Name: "Remark 4", Hypothesis: "a difference repeats only within one set, and not at a multiple of n-k",
-		Met: answer(v.remark4()), Claim: "no 4-cycle, " + claim,
-	}, v.girthAbove(4).and(optimal))
+		Name: "Theorem 2, below w", Claim: fmt.Sprintf("d_free ≥ %d", v.w),
+		Flaw: "fewer than w rows never hold a whole column, so the hypothesis is empty",
+	}, v.weightAtLeast(2).called("the same on w-1 rows"), v.freeAtLeast(v.w))
+	v.add(Statement{Name: "Corollary 1", Claim: claim}, v.strictSets(), optimal)
+	v.add(Statement{Name: "Remark 4", Claim: "no 4-cycle, " + claim}, v.remark4Sets(), v.girthAbove(4).and(optimal))
 }
 
 // girthAbove finds whether no cycle is that short.
@@ -213,22 +214,14 @@ func (v *review) noneFailingAtAll() finding {
 }
 
 func (v *review) reviewMinors() {
+	v.add(Statement{Name: "Theorem 3", Bound: v.theorem3(), Claim: "no vanishing 2×2 minor"}, v.definition3(), v.noneVanishing(2))
+	v.add(Statement{Name: "Theorem 4", Bound: v.theorem4Bound(), Claim: "no vanishing 3×3 minor"}, v.theorem4Code(), v.noneVanishing(3))
 	v.add(Statement{
-		Name: "Theorem 3", Hypothesis: "weak DTS, labels α^(il)", Met: answer(v.powerWeak()), Bound: v.theorem3(),
-		Claim: "no vanishing 2×2 minor",
-	}, v.noneVanishing(2))
+		Name: "Theorem 4, case IV", Bound: v.caseIV(), Claim: "no failing 6-cycle",
+	}, allOf(v.definition3(), v.oddField()), v.noneFailing(6))
 	v.add(Statement{
-		Name: "Theorem 4", Hypothesis: "weak DTS, labels α^(il), w ≥ 3, q odd", Met: answer(v.theorem4Met()),
-		Bound: v.theorem4(max(3, v.field.Characteristic())), Claim: "no vanishing 3×3 minor",
-	}, v.noneVanishing(3))
-	v.add(Statement{
-		Name: "Theorem 4, case IV", Hypothesis: "weak DTS, labels α^(il), q odd", Met: answer(v.powerWeak() && v.odd()),
-		Bound: v.caseIV(), Claim: "no failing 6-cycle",
-	}, v.noneFailing(6))
-	v.add(Statement{
-		Name: "Corollary 2", Hypothesis: "Theorems 3 and 4", Met: answer(v.theorem4Met()),
-		Claim: "d_free ≥ 3, no failing 4- or 6-cycle",
-	}, v.freeAtLeast(3).and(v.noneFailing(4)).and(v.noneFailing(6)))
+		Name: "Corollary 2", Claim: "d_free ≥ 3, no failing 4- or 6-cycle",
+	}, v.theorems3And4(), v.freeAtLeast(3).and(v.noneFailing(4)).and(v.noneFailing(6)))
 }
 
 func (v *review) truncationSuffices() finding {
@@ -245,10 +238,11 @@ func (v *review) truncationSuffices() finding {
 
 // reviewSupports takes the statements that hold for any labels.
 func (v *review) reviewSupports() {
+	always := condition{met: Yes}
 	v.add(Statement{
-		Name: "Section 3", Met: Yes, Claim: "H has a failing cycle of some length only if H_μ^c has one",
+		Name: "Section 3", Claim: "H has a failing cycle of some length only if H_μ^c has one",
 		Flaw: "a cycle can span more than μ+1 blocks of rows",
-	}, v.truncationSuffices())
+	}, always, v.truncationSuffices())
 
 	longest := 2 * min(v.rows, (v.Structure.Memory+1)*v.k)
 	long := finding{"longer cycles not counted", Unknown}
@@ -262,28 +256,25 @@ func (v *review) reviewSupports() {
 		}
 	}
 	v.add(Statement{
-		Name: "Remark 6", Met: Yes, Claim: fmt.Sprintf("no cycle longer than %d", longest),
+		Name: "Remark 6", Claim: fmt.Sprintf("no cycle longer than %d", longest),
 		Flaw: "the bound is for H_μ^c alone",
-	}, long)
+	}, always, long)
 
 	meeting := finding{"none does", Yes}
-	if i := slices.IndexFunc(v.sets, func(set []int) bool { return !v.apart(set) }); i >= 0 {
+	if i := v.firstMeetingItself(); i >= 0 {
 		meeting = finding{fmt.Sprintf("that of set %d does", i+1), No}
 	}
-	v.add(Statement{
-		Name: "Proposition 3", Hypothesis: "weak DTS, n-k divides no difference within a set", Met: answer(v.proposition3()),
-		Claim: "no column meets its own shifts",
-	}, meeting)
+	v.add(Statement{Name: "Proposition 3", Claim: "no column meets its own shifts"}, v.proposition3Sets(), meeting)
 
-	equal := !slices.ContainsFunc(v.sets, func(set []int) bool { return !slices.Equal(set, v.sets[0]) })
+	other := slices.IndexFunc(v.sets, func(set []int) bool { return !slices.Equal(set, v.sets[0]) })
+	equal := require("equal sets", answer(other < 0), fmt.Sprintf("sets 1 and %d differ", other+1))
 	v.add(Statement{
-		Name: "Corollary 3", Hypothesis: "Proposition 3, equal sets", Met: answer(v.proposition3() && equal),
-		Claim: "no failing cycle", Flaw: "equal columns make 4-cycles, which fail over GF(2)",
-	}, v.noneFailingAtAll())
-	v.add(Statement{
-		Name: "Theorem 5", Hypothesis: "DTS, every set holds row 1, n-k divides no nonzero difference of any two marks",
-		Met: answer(v.kind == dts.Strict && v.startsAtOne() && v.apart(slices.Concat(v.sets...))), Claim: "no failing cycle",
-	}, v.noneFailingAtAll())
+		Name: "Corollary 3", Claim: "no failing cycle", Flaw: "equal columns make 4-cycles, which fail over GF(2)",
+	}, allOf(v.proposition3Sets().called("Proposition 3"), equal), v.noneFailingAtAll())
+
+	apart := require("n-k divides no nonzero difference of any two marks", answer(v.apart(slices.Concat(v.sets...))),
+		fmt.Sprintf("n-k = %d divides a difference of two marks", v.r))
+	v.add(Statement{Name: "Theorem 5", Claim: "no failing cycle"}, allOf(v.strictSets(), v.setsStartAtOne(), apart), v.noneFailingAtAll())
 }
 
 // theorem8Flaw is why Theorem 8 promises nothing.
@@ -294,22 +285,24 @@ func (v *review) reviewLength(l int) {
 	claim, found := fmt.Sprintf("no failing %d-cycle", 2*l), v.noneFailing(2*l)
 	if l%2 == 1 {
 		v.add(Statement{
-			Name: fmt.Sprintf("Theorem 6, ℓ=%d", l), Hypothesis: "weak DTS, labels α^(il), q odd",
-			Met: answer(v.powerWeak() && v.odd()), Bound: v.theorem6(l), Claim: claim,
-		}, found)
+			Name: fmt.Sprintf("Theorem 6, ℓ=%d", l), Bound: v.theorem6(l), Claim: claim,
+		}, allOf(v.definition3(), v.oddField()), found)
 	} else {
-		v.add(Statement{
-			Name: fmt.Sprintf("Theorem 7, ℓ=%d", l), Hypothesis: "Proposition 3, labels α^(il), f(i,s) ≠ 0 on every cycle",
-			Met: v.hypotheses.theorem7[l], Bound: v.shape.theorem7(l), Claim: claim,
-		}, found)
+		hypothesis := allOf(v.proposition3Sets().called("Proposition 3"), v.labelled(code.Power))
+		// The exponents were looked at only if the rest of the hypothesis is met.
+		exponents := Unknown
+		if hypothesis.met == Yes {
+			exponents = v.hypotheses.theorem7[l]
+		}
+		hypothesis = allOf(hypothesis, require("f(i,s) ≠ 0 on every cycle", exponents, fmt.Sprintf("f(i,s) = 0 on some %d-cycle", 2*l)))
+		v.add(Statement{Name: fmt.Sprintf("Theorem 7, ℓ=%d", l), Bound: v.shape.theorem7(l), Claim: claim}, hypothesis, found)
 	}
 	prime := v.recipe.Prime
 	if v.recipe.Labels != code.PrimePower {
 		prime = primes.Above(l * v.k)
 	}
+	largePrime := require(fmt.Sprintf("P > %d", l*v.k), answer(prime > uint64(l*v.k)), fmt.Sprintf("P is %d", prime))
 	v.add(Statement{
-		Name: fmt.Sprintf("Theorem 8, ℓ=%d", l), Hypothesis: fmt.Sprintf("DTS, every set holds row 1, labels α^(P^i·l), P > %d", l*v.k),
-		Met:   answer(v.kind == dts.Strict && v.startsAtOne() && v.recipe.Labels == code.PrimePower && prime > uint64(l*v.k)),
-		Bound: v.theorem8(l, prime), Claim: claim, Flaw: theorem8Flaw,
-	}, found)
+		Name: fmt.Sprintf("Theorem 8, ℓ=%d", l), Bound: v.theorem8(l, prime), Claim: claim, Flaw: theorem8Flaw,
+	}, allOf(v.strictSets(), v.setsStartAtOne(), v.labelled(code.PrimePower), largePrime), found)
 }

@@ -38,6 +38,11 @@ type Structure struct {
 	Basic, Reduced bool
 	// LastRank is the rank of H_μ, in block 0, or -1 if that was out of reach.
 	LastRank int
+	// ForneyIndices are the row degrees of any minimal basic G(z), in rising order. They sum
+	// to δ. They are nil for a lifted or periodic code, and for a very large one.
+	ForneyIndices []int
+	// Generator describes the G(z) that the code was made from, and is nil if there is none.
+	Generator *GeneratorStructure
 
 	// ColumnWeights and RowWeights describe the endless sliding matrix, lightest first.
 	ColumnWeights, RowWeights []WeightCount
@@ -81,6 +86,7 @@ func (j *job) structure() Structure {
 	c, g, r := j.code, j.graph, j.code.Checks()
 	s := Structure{N: c.N(), K: c.K(), Memory: c.Memory(), Rank: r, LastRank: -1,
 		ColumnWeights: weights(g.Cols, g.Column), RowWeights: weights(g.Rows, g.Row)}
+	s.Generator = DescribeGenerator(j.ctx, c)
 	var last []sparse.Entry
 	degrees, coefficients := make([]int, r), r*c.N()
 	for col := range g.Cols {
@@ -104,95 +110,43 @@ func (j *job) structure() Structure {
 	}
 
 	j.report("degree")
-	h, b := j.polynomials(), j.budget()
-	h, highest, ok := reduceRows(c.Field(), h, b)
-	common := 0
-	if ok && !c.IsSystematic() {
+	ring := poly.Ring[gf.Elem]{F: c.Field()}
+	spend := productBudget(c.Field(), j.budget())
+	h, err := ring.Reduce(j.polynomials(), spend)
+	if err != nil {
+		return s
+	}
+	highest, common := poly.TotalDegree(h), 0
+	if !c.IsSystematic() {
 		// Column operations leave a square matrix whose determinant is the common divisor.
-		_, common, ok = reduceRows(c.Field(), transpose(h), b)
+		square, err := ring.Reduce(poly.Transpose(h), spend)
+		if err != nil {
+			return s
+		}
+		common = poly.TotalDegree(square)
 	}
-	if ok {
-		s.Exact, s.Rank, s.Basic, s.Reduced = true, len(h), len(h) == r && common == 0, len(h) == r && highest == s.Degree
-		s.Degree = highest - common
-	}
+	s.Exact = true
+	s.Rank = len(h)
+	s.Basic = len(h) == r && common == 0
+	s.Reduced = len(h) == r && highest == s.Degree
+	s.Degree = highest - common
+	s.ForneyIndices = j.forneyIndices()
 	return s
 }
 
-// A polyRow is a row of polynomials, each with its constant term first and no trailing zero.
-type polyRow [][]gf.Elem
-
-func (j *job) polynomials() []polyRow {
+// polynomials returns H(z), after lifting.
+func (j *job) polynomials() poly.Matrix[gf.Elem] {
 	n, r := j.code.N(), j.code.Checks()
-	h := make([]polyRow, r)
+	h := make(poly.Matrix[gf.Elem], r)
 	for i := range h {
-		h[i] = make(polyRow, n)
+		h[i] = make(poly.Row[gf.Elem], n)
 	}
 	for col := range n {
 		_, edges := j.graph.Column(col)
 		for _, e := range edges {
 			entry := &h[int(e.To)%r][col]
-			*entry = append(padded(*entry, int(e.To)/r), e.Value)
+			*entry = append(poly.Pad(*entry, int(e.To)/r), e.Value)
 		}
 	}
 	return h
-}
-
-func padded(p []gf.Elem, length int) []gf.Elem {
-	return append(p, make([]gf.Elem, max(0, length-len(p)))...)
-}
-
-func transpose(h []polyRow) []polyRow {
-	t := make([]polyRow, len(h[0]))
-	for _, row := range h {
-		for col, entry := range row {
-			t[col] = append(t[col], entry)
-		}
-	}
-	return t
-}
-
-// lead returns the last column of highest degree, and that degree, which is -1 for a zero row.
-func (row polyRow) lead() (col, degree int) {
-	for i, entry := range row {
-		if len(entry) >= len(row[col]) {
-			col = i
-		}
-	}
-	return col, len(row[col]) - 1
-}
-
-// reduceRows brings h to weak Popov form in place (Mulders and Storjohann), and
-// returns its nonzero rows. The sum of their degrees is the highest degree of
-// their full-size minors.
-func reduceRows(f *gf.Field, h []polyRow, b *tanner.Budget) (rows []polyRow, degrees int, ok bool) {
-	leaders := make([]polyRow, len(h[0]))
-	for _, row := range h {
-		for col, degree := row.lead(); degree >= 0; col, degree = row.lead() {
-			if len(leaders[col]) == 0 || len(leaders[col][col]) > len(row[col]) {
-				if leaders[col], row = row, leaders[col]; row == nil {
-					break
-				}
-			}
-			leader := leaders[col]
-			delay := len(row[col]) - len(leader[col])
-			scale := f.Neg(f.Div(row[col][len(row[col])-1], leader[col][len(leader[col])-1]))
-			steps := len(row)
-			for i, entry := range leader {
-				if len(entry) > 0 {
-					row[i] = padded(row[i], delay+len(entry))
-					f.AddScaled(row[i][delay:], entry, scale)
-					row[i], steps = poly.Trim(row[i]), steps+len(entry)*tanner.MulSteps(f)
-				}
-			}
-			if !b.Spend(steps) {
-				return nil, 0, false
-			}
-		}
-	}
-	for col, row := range leaders {
-		if row != nil {
-			rows, degrees = append(rows, row), degrees+len(row[col])-1
-		}
-	}
-	return rows, degrees, true
 }

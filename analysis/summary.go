@@ -39,15 +39,39 @@ type Summary struct {
 	ColumnWeights []WeightCount `json:"column_weights"`
 	RowWeights    []WeightCount `json:"row_weights"`
 
+	ForneyIndices []int             `json:"forney_indices"`
+	Generator     *GeneratorSummary `json:"generator,omitempty"`
+
 	ColumnDistances []*int              `json:"column_distances"`
 	ColumnRuns      []DistanceRun       `json:"column_distance_bounds"`
 	FreeDistance    FreeDistanceSummary `json:"free_distance"`
+	SingletonBound  *int                `json:"singleton_bound"`
+	MDS             *bool               `json:"mds"`
+	MDP             *bool               `json:"mdp"`
+	StronglyMDS     *bool               `json:"strongly_mds"`
+	// Spectrum is nil unless it was asked for.
+	Spectrum []SpectrumTermSummary `json:"spectrum,omitzero"`
 	// Truncated says that the cycles are those inside H_μ^c.
 	Truncated bool `json:"truncated"`
 	CensusSummary
 	Minors     []Minors           `json:"minors"`
 	Thresholds ThresholdsSummary  `json:"thresholds"`
 	Paper      []StatementSummary `json:"paper,omitempty"`
+}
+
+// A GeneratorSummary is the [GeneratorStructure] in a [Summary].
+type GeneratorSummary struct {
+	RowDegrees   []int `json:"row_degrees"`
+	Catastrophic *bool `json:"catastrophic"`
+	Basic        *bool `json:"basic"`
+	Reduced      *bool `json:"reduced"`
+}
+
+// A SpectrumTermSummary is a [SpectrumTerm] in a [Summary].
+type SpectrumTermSummary struct {
+	Weight            int    `json:"weight"`
+	Count             int64  `json:"count"`
+	InformationWeight *int64 `json:"information_weight"`
 }
 
 // A DistanceSummary is a [Distance] with its witness written out in blocks.
@@ -92,6 +116,7 @@ type StatementSummary struct {
 	Name       string `json:"name"`
 	Hypothesis string `json:"hypothesis"`
 	Met        Answer `json:"met"`
+	Unmet      string `json:"unmet,omitempty"`
 	BoundSummary
 	Claim      string `json:"claim"`
 	Computed   string `json:"computed"`
@@ -140,6 +165,14 @@ func (cert *Certificate) Summary(c *code.Code, blocks int) Summary {
 		DensityBlocks: max(blocks, 1),
 		ColumnWeights: s.ColumnWeights,
 		RowWeights:    s.RowWeights,
+		ForneyIndices: s.ForneyIndices,
+		Generator:     s.Generator.summary(),
+
+		SingletonBound: ifKnown(cert.Optimality.SingletonBound, s.Exact),
+		MDS:            cert.Optimality.MDS.summary(),
+		MDP:            cert.Optimality.MDP.summary(),
+		StronglyMDS:    cert.Optimality.StronglyMDS.summary(),
+		Spectrum:       spectrumSummary(cert.Spectrum),
 
 		ColumnRuns:    distanceRuns(cert.ColumnDistances, s.N),
 		FreeDistance:  FreeDistanceSummary{Count: ifKnown(free.Count, free.Count > 0), DistanceSummary: free.summary(s.N)},
@@ -207,11 +240,38 @@ func (c *Cycle) FromOne() *Cycle {
 
 func (s Statement) summary() StatementSummary {
 	out := StatementSummary{
-		Name: s.Name, Hypothesis: s.Hypothesis, Met: s.Met, Claim: s.Claim,
+		Name: s.Name, Hypothesis: s.Hypothesis, Met: s.Met, Unmet: s.Unmet, Claim: s.Claim,
 		Computed: s.Computed, Holds: s.Holds, Guaranteed: s.Guaranteed(), Flaw: s.Flaw,
 	}
 	if s.Bound != nil {
 		out.BoundSummary = s.Bound.Summary()
+	}
+	return out
+}
+
+func (a Answer) summary() *bool { return ifKnown(a == Yes, a == Yes || a == No) }
+
+func (g *GeneratorStructure) summary() *GeneratorSummary {
+	if g == nil {
+		return nil
+	}
+	return &GeneratorSummary{
+		RowDegrees:   g.RowDegrees,
+		Catastrophic: g.Catastrophic.summary(),
+		Basic:        g.Basic.summary(),
+		Reduced:      g.Reduced.summary(),
+	}
+}
+
+// spectrumSummary keeps a nil list apart from an empty one.
+func spectrumSummary(spectrum []SpectrumTerm) []SpectrumTermSummary {
+	if spectrum == nil {
+		return nil
+	}
+	out := make([]SpectrumTermSummary, len(spectrum))
+	for i, term := range spectrum {
+		information := ifKnown(term.InformationWeight, term.InformationWeight >= 0)
+		out[i] = SpectrumTermSummary{Weight: term.Weight, Count: term.Count, InformationWeight: information}
 	}
 	return out
 }

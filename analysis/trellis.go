@@ -16,18 +16,20 @@ const (
 	maxTrellisNodes  = 1 << 21
 )
 
-// A trellis finds the distances of a short, dense code, whose codewords are too
-// heavy for a search over supports. It searches breadth first, one nonzero symbol
+// A trellis is the syndrome trellis. It finds the distances of a short, dense code, whose codewords are
+// too heavy for a search over supports, and whose encoder has too large a state diagram. It searches breadth first, one nonzero symbol
 // to a level, and merges the words that leave the same syndrome.
 type trellis struct {
 	*job
 	due [][]int // by column of a block: the rows of H₀ that no later column meets
 
-	timed bool // whether words that end in different blocks are kept apart
-	nodes []trellisNode
-	level int // the index of the first node that is being made
-	index map[string]int32
-	key   []byte
+	// horizon is the number of blocks of the longest column distance. Words that end in
+	// different blocks are then kept apart. It is 0 in a search for the free distance.
+	horizon int
+	nodes   []trellisNode
+	level   int // the index of the first node that is being made
+	index   map[string]int32
+	key     []byte
 }
 
 // A trellisNode is the last nonzero symbol of some words of one weight.
@@ -58,7 +60,7 @@ func newTrellis(j *job) *trellis {
 
 // free finds the free distance and counts its words, or raises the lower bound.
 func (t *trellis) free(d *FreeDistance, b *tanner.Budget) {
-	t.start(false)
+	t.start(0)
 	for weight, from := 1, 0; ; weight++ {
 		d.Lower = max(d.Lower, weight)
 		t.report(fmt.Sprintf("free distance: %v", d.Distance))
@@ -82,7 +84,7 @@ func (t *trellis) free(d *FreeDistance, b *tanner.Budget) {
 
 // columns settles the column distances, or raises their lower bounds.
 func (t *trellis) columns(columns []Distance, b *tanner.Budget) {
-	t.start(true)
+	t.start(len(columns))
 	for weight, from, settled := 1, 0, 0; settled < len(columns); weight++ {
 		for i := settled; i < len(columns); i++ {
 			columns[i].Lower = max(columns[i].Lower, weight)
@@ -100,8 +102,11 @@ func (t *trellis) columns(columns []Distance, b *tanner.Budget) {
 }
 
 // start makes the words of weight 1.
-func (t *trellis) start(timed bool) {
-	t.timed, t.nodes, t.level, t.index = timed, nil, 0, map[string]int32{}
+func (t *trellis) start(horizon int) {
+	t.horizon = horizon
+	t.nodes = nil
+	t.level = 0
+	t.index = map[string]int32{}
 	for position := range t.code.N() {
 		t.add(make([]byte, t.truncation()), trellisNode{words: 1, parent: -1, position: int32(position), value: 1})
 	}
@@ -114,7 +119,8 @@ func (t *trellis) expand(i int, b *tanner.Budget) (blocks int, ok bool) {
 	syndrome := []byte(node.key[:t.truncation()])
 	for position := int(node.position) + 1; ; position++ {
 		if position%n == 0 {
-			if blocks = position / n; t.timed && blocks > t.code.Memory() {
+			blocks = position / n
+			if blocks == t.horizon {
 				return blocks, true
 			}
 			clear(syndrome[copy(syndrome, syndrome[r:]):])
@@ -146,7 +152,7 @@ func (t *trellis) add(syndrome []byte, node trellisNode) (steps int) {
 	if steps = 4 + len(edges); !t.satisfied(t.key, position) {
 		return steps
 	}
-	if !t.timed {
+	if t.horizon == 0 {
 		position %= t.code.N()
 	}
 	t.key = binary.AppendUvarint(t.key, uint64(position))

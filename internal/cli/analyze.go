@@ -4,11 +4,13 @@ import (
 	"fmt"
 	"io"
 	"runtime"
+	"slices"
 	"time"
 
 	"github.com/spf13/cobra"
 
 	"github.com/tricode-fec/tricode/analysis"
+	"github.com/tricode-fec/tricode/code"
 )
 
 func init() { register("", analyzeCommand) }
@@ -17,12 +19,17 @@ func analyzeCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:     "analyze CODE",
 		GroupID: groupCodes,
-		Short:   "Certify a code: degree, distances, cycles, minors, thresholds and the paper's claims",
-		Long: `Certify a code: its degree, its column and free distances, the cycles of its
-Tanner graph, its vanishing minors and its decoding thresholds, with witnesses.
-For a code built as in the paper, hold each of the paper's claims against it.
-Of a finite matrix, give the rank, the information columns, the weights and the
-cycles. The thresholds are limits for an endless lift, not those of the code.
+		Short:   "Certify a code: distances, spectrum, cycles, minors, structure and the paper's claims",
+		Long: `Certify a code: its free and column distances, whether it is MDS, MDP or strongly
+MDS, the cycles of its Tanner graph, its vanishing minors, its degree and its
+Forney indices, with witnesses. Of a G(z) that it was built from, say whether
+that is catastrophic, basic and reduced. For a code built as in the paper, give
+what the paper guarantees. Of a finite matrix, give the rank, the information
+columns, the weights and the cycles.
+
+--full adds the density, the weights, a witness for each column distance, the
+decoding thresholds of an endless lift, and the paper's other statements, each
+with the part of its hypothesis that fails. --json always holds all of that.
 
 A number is exact unless it is shown as bounds. Without --time, each part gets
 a fixed amount of work, a few seconds' worth, and the result is the same on any
@@ -30,6 +37,7 @@ machine. With --time, all parts go on until they are done or the time is up.
 
 Rows, columns and the symbols of a block count from 1, and blocks from 0.`,
 		Example: `  tricode analyze code.json
+  tricode analyze nasa.json --spectrum 7 --column-distances 30
   tricode analyze code.json --cycles 12 --truncated --json
   tricode analyze WIMAX_288_576.alist --cycles 6`,
 		Args: arguments(1, 1),
@@ -40,12 +48,21 @@ Rows, columns and the symbols of a block count from 1, and blocks from 0.`,
 	flags.IntVar(&opt.Minors, "minors", 3, "size of the largest minors to test, 2 or 3; 0 for none")
 	flags.BoolVar(&opt.Truncated, "truncated", false, "count the cycles inside H_μ^c, instead of per period")
 	blocks := flags.Int("blocks", analysis.DefaultDensityBlocks, "length of the stream, for the density of its matrix")
+	positiveFlag(cmd, &opt.Spectrum, "spectrum", "count the error events of this many weights, from the free distance up")
+	lastColumn := flags.Int("column-distances", 0, "give the column distances d_j for j from 0 to this (default the memory)")
+	full := flags.Bool("full", false, "print the whole certificate, and not just its results")
 	load, asJSON, useThreads := sourceFlags(cmd), jsonFlag(cmd), coresFlag(cmd)
 
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		useThreads()
 		if *blocks < 1 {
 			return usageError(cmd, "--blocks must be at least 1")
+		}
+		if flags.Changed("column-distances") {
+			if *lastColumn < 0 || *lastColumn >= code.MaxSize {
+				return usageError(cmd, fmt.Sprintf("--column-distances must be from 0 to %d", code.MaxSize-1))
+			}
+			opt.Columns = *lastColumn + 1
 		}
 		if opt.Minors == 0 {
 			opt.Minors = 1
@@ -62,8 +79,8 @@ Rows, columns and the symbols of a block count from 1, and blocks from 0.`,
 		opt.Progress = status.show
 
 		if src.matrix != nil {
-			if opt.Truncated || flags.Changed("minors") || flags.Changed("blocks") {
-				return fmt.Errorf("%s is a finite matrix; --truncated, --minors and --blocks are for convolutional codes", src.name)
+			if opt.Truncated || slices.ContainsFunc([]string{"minors", "blocks", "spectrum", "column-distances"}, flags.Changed) {
+				return fmt.Errorf("%s is a finite matrix; --truncated, --minors, --blocks, --spectrum and --column-distances are for convolutional codes", src.name)
 			}
 			cert, err := analysis.CertifyMatrix(ctx, src.matrix, opt)
 			status.clear()
@@ -72,12 +89,22 @@ Rows, columns and the symbols of a block count from 1, and blocks from 0.`,
 			}
 			return printFindings(cmd, newMatrixOutput(src, cert), *asJSON)
 		}
+		// --blocks is for the density, which only the full text shows.
+		*full = *full || flags.Changed("blocks")
+		opt.NoThresholds = !*full && !*asJSON && !showsThresholds(src.code)
 		cert, err := analysis.Certify(ctx, src.code, opt)
 		status.clear()
 		if err != nil {
 			return err
 		}
-		return printFindings(cmd, newCodeOutput(src.code, cert, *blocks), *asJSON)
+		out := newCodeOutput(src.code, cert, *blocks)
+		out.full = *full
+		out.spectrumTerms = opt.Spectrum
+		if len(cert.Spectrum) < opt.Spectrum {
+			defer notice(cmd, fmt.Sprintf("the spectrum stops after %s: it needs more --time, a smaller state diagram, or counts below 2^63",
+				quantity(int64(len(cert.Spectrum)), "term")))
+		}
+		return printFindings(cmd, out, *asJSON)
 	}
 	return cmd
 }

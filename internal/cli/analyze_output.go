@@ -14,6 +14,10 @@ type codeOutput struct {
 
 	code *code.Code
 	cert *analysis.Certificate
+	// full asks for the text to hold all that the JSON does.
+	full bool
+	// spectrumTerms is how many were asked for.
+	spectrumTerms int
 }
 
 func newCodeOutput(c *code.Code, cert *analysis.Certificate, blocks int) codeOutput {

@@ -143,6 +143,9 @@ func (o codeOutput) printCode(w io.Writer) {
 		}
 		fmt.Fprintf(w, "  sets   %v (%s, %s form)\n", o.Sets, kind, o.Form)
 	}
+	if g := c.Generator(); g != nil && len(g.String()) <= maxShownMatrix {
+		fmt.Fprintf(w, "  G(z)   %s\n", strings.ReplaceAll(g.String(), "\n", "\n         "))
+	}
 	if text, err := c.Polynomials(); err == nil && len(text) <= maxShownMatrix {
 		fmt.Fprintf(w, "  H(z)   %s\n", strings.ReplaceAll(text, "\n", "\n         "))
 	}
@@ -150,70 +153,6 @@ func (o codeOutput) printCode(w io.Writer) {
 		fmt.Fprintf(w, "  field  modulo %s, α = %d\n", f.ModulusString(), f.Alpha())
 	} else if o.Labels == code.Power || o.Labels == code.PrimePower {
 		fmt.Fprintf(w, "  field  α = %d\n", f.Alpha())
-	}
-}
-
-func (o codeOutput) print(w io.Writer) {
-	o.printCode(w)
-	printSection(w, "Structure", o.printStructure)
-	printSection(w, "Distances", o.printDistances)
-	if o.Truncated {
-		printCensus(w, "Cycles inside H_μ^c", o.CensusSummary)
-	} else {
-		printCensus(w, "Cycles of the endless graph, per period", o.CensusSummary)
-	}
-	if len(o.Minors) > 0 {
-		printSection(w, "Vanishing minors of H_μ^c", func(w io.Writer) {
-			for _, m := range o.Minors {
-				fmt.Fprintf(w, "%d×%[1]d\t%s\t%s\n", m.Size, lowerBounded(m.Vanishing, m.Exact), placeInWords(m.Rows, m.Columns))
-			}
-		})
-	}
-	printSection(w, "Decoding thresholds of an endless lift", o.printThresholds)
-	if len(o.Paper) > 0 {
-		o.printPaper(w)
-	}
-}
-
-func (o codeOutput) printStructure(w io.Writer) {
-	s, yes := o.cert.Structure, map[bool]string{true: "yes", false: "no"}
-	fmt.Fprintf(w, "memory μ\t%d\n", s.Memory)
-	if s.Exact {
-		fmt.Fprintf(w, "degree δ\t%d\nbasic\t%s\nreduced\t%s\n", s.Degree, yes[s.Basic], yes[s.Reduced])
-	} else {
-		fmt.Fprintf(w, "degree δ\tat most %d\n", s.Degree)
-	}
-	if s.Rank < s.N-s.K {
-		fmt.Fprintf(w, "rank of H(z)\t%d of %d, so the true k is %d\n", s.Rank, s.N-s.K, s.N-s.Rank)
-	}
-	if s.LastRank >= 0 {
-		fmt.Fprintf(w, "rank of H_μ\t%d of %d\n", s.LastRank, s.N-s.K)
-	}
-	fmt.Fprintf(w, "density\t%v = %.3g over %s\n", s.Density(o.DensityBlocks), o.Density, quantity(int64(o.DensityBlocks), "block"))
-	fmt.Fprintf(w, "column weights\t%s\nrow weights\t%s\n", weightsInWords(s.ColumnWeights), weightsInWords(s.RowWeights))
-}
-
-func (o codeOutput) printDistances(w io.Writer) {
-	free, columns := o.cert.FreeDistance, o.cert.ColumnDistances
-	fmt.Fprintf(w, "free distance\t%s\n", boundsInWords(free.Distance))
-	if free.Upper > 0 {
-		fmt.Fprintf(w, "witness v(z)\t%s\n", wordInWords(free.Witness, o.N))
-	}
-	if free.Count > 0 {
-		fmt.Fprintf(w, "lightest codewords\t%d, up to shifts and multiples\n", free.Count)
-	}
-	fmt.Fprintf(w, "column distances\t%s\n", o.columnsInBrief())
-	for _, run := range o.ColumnRuns {
-		if d := columns[run.To]; d.Upper > 0 && d.Upper <= maxShownWeight {
-			span := fmt.Sprint(run.From)
-			if run.To > run.From {
-				span += fmt.Sprint("..", run.To)
-			}
-			fmt.Fprintf(w, "  j = %s\t%v, by %s\n", span, d, wordInWords(d.Witness, o.N))
-		}
-	}
-	if o.DeficientH0 {
-		fmt.Fprintln(w, "H_0 is not known to have full rank, so H_j^c only bounds the column distances, and k may be higher.")
 	}
 }
 
@@ -266,34 +205,6 @@ func (o codeOutput) printThresholds(w io.Writer) {
 	if t.Floor {
 		fmt.Fprintln(w, "Columns of weight 1 leave no sharp threshold: here the error rate passes 1e-5.")
 	}
-}
-
-// printPaper gives the statements whose hypothesis is met first.
-func (o codeOutput) printPaper(w io.Writer) {
-	outcome := map[analysis.Answer]string{analysis.Yes: "true", analysis.No: "false", analysis.Unknown: "not decided"}
-	section := func(heading string, belongs func(analysis.StatementSummary) bool) {
-		for _, s := range o.Paper {
-			if !belongs(s) {
-				continue
-			}
-			if heading != "" {
-				fmt.Fprintf(w, "\n%s\n", heading)
-				heading = ""
-			}
-			met := map[analysis.Answer]string{analysis.Yes: "met", analysis.No: "not met", analysis.Unknown: "not decided"}[s.Met]
-			fmt.Fprintf(w, "  %s: %s\n", s.Name, s.Claim)
-			if s.Hypothesis != "" {
-				fmt.Fprintf(w, "      hypothesis %s: %s\n", met, s.Hypothesis)
-			}
-			fmt.Fprintf(w, "      %s here: %s\n", outcome[s.Holds], s.Computed)
-			if s.Flaw != "" {
-				fmt.Fprintf(w, "      flaw: %s\n", s.Flaw)
-			}
-		}
-	}
-	section("What the paper guarantees for this code", func(s analysis.StatementSummary) bool { return s.Guaranteed })
-	section("What the paper does not promise for this code", func(s analysis.StatementSummary) bool { return !s.Guaranteed && s.Flaw == "" })
-	section("Statements that are false as printed, and guarantee nothing", func(s analysis.StatementSummary) bool { return s.Flaw != "" })
 }
 
 // columnsAsRanges writes columns as --information-columns reads them, if that is short.

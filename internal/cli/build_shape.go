@@ -6,6 +6,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/tricode-fec/tricode/analysis"
 	"github.com/tricode-fec/tricode/code"
 )
 
@@ -54,4 +55,12 @@ func noteReduction(cmd *cobra.Command, c *code.Code) {
 		steps = append(steps, "dividing rows, or combinations of rows, by powers of z")
 	}
 	notice(cmd, fmt.Sprintf("H_0 lacked full rank, so H(z) was reduced by %s; the code is the same", strings.Join(steps, " and ")))
+}
+
+// noteCatastrophic warns if the code encodes with a catastrophic G(z).
+func noteCatastrophic(cmd *cobra.Command, c *code.Code) {
+	if g := analysis.DescribeGenerator(cmd.Context(), c); g != nil && g.Catastrophic == analysis.Yes {
+		notice(cmd, "G(z) is catastrophic: a few channel errors can spoil all the rest of a message; "+
+			"'tricode convert --part generator' gives another G(z) of this code that is not")
+	}
 }

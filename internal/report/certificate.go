@@ -40,7 +40,7 @@ func (v *view) addCode(c *code.Code, cert *analysis.Certificate) error {
 	})
 
 	v.Tables = []table{
-		cycleTable("Cycles per period", cert.Graph), minorTable(cert.Minors),
+		algebraTable(cert), cycleTable("Cycles per period", cert.Graph), minorTable(cert.Minors),
 		thresholdTable(cert.Thresholds, c.Field()), weightTable("Weights per period", s.ColumnWeights, s.RowWeights),
 	}
 	v.Paper = groupStatements(cert.Paper)
@@ -121,6 +121,31 @@ func girth(c analysis.Census) string {
 		return "no cycles"
 	}
 	return atLeast(c.Girth, c.GirthExact)
+}
+
+// algebraTable lists the Forney indices, the properties of G(z), and the bounds that the distances reach.
+func algebraTable(cert *analysis.Certificate) table {
+	t := table{Title: "Algebraic properties"}
+	add := func(name, value string) { t.Rows = append(t.Rows, []string{name, value}) }
+	if indices := cert.Structure.ForneyIndices; indices != nil {
+		items := make([]string, len(indices))
+		for i, index := range indices {
+			items[i] = strconv.Itoa(index)
+		}
+		add("Forney indices", list(items))
+	}
+	if g := cert.Structure.Generator; g != nil {
+		add("G(z) is catastrophic", string(g.Catastrophic))
+		add("G(z) is basic", string(g.Basic))
+		add("G(z) is reduced", string(g.Reduced))
+	}
+	if best := cert.Optimality; best.SingletonBound > 0 {
+		add("Singleton bound", strconv.Itoa(best.SingletonBound))
+		add("MDS", string(best.MDS))
+		add("MDP", string(best.MDP))
+		add("Strongly MDS", string(best.StronglyMDS))
+	}
+	return t
 }
 
 func cycleTable(title string, c analysis.Census) table {
