@@ -101,7 +101,8 @@ Rows, columns and the symbols of a block count from 1, and blocks from 0.`,
 		out.full = *full
 		out.spectrumTerms = opt.Spectrum
 		if len(cert.Spectrum) < opt.Spectrum {
-			defer notice(cmd, fmt.Sprintf("the spectrum stops after %s: it needs more --time, a smaller state diagram, or counts below 2^63",
+			defer notice(cmd, fmt.Sprintf("the spectrum stops after %s; --time may allow more, but counts end at 2^63, "+
+				"and a code with too many states gets no weight from twice its free distance up",
 				quantity(int64(len(cert.Spectrum)), "term")))
 		}
 		return printFindings(cmd, out, *asJSON)
