@@ -37,8 +37,7 @@ type distanceSearch struct {
 	best  tanner.Lightest
 
 	enumeration *tanner.Enumeration // nil if a generator matrix is out of reach
-	finder      *tanner.Finder
-	absorbing   *tanner.AbsorbingSearch
+	supports    *tanner.WeightSearch
 }
 
 func (s *distanceSearch) bounds() Distance {
@@ -60,7 +59,7 @@ func (j *job) minimumDistance(m *sparse.Matrix, g *tanner.Graph) Distance {
 	guesses := j.budget()
 	rng := newWordRand()
 
-	s := &distanceSearch{graph: g, lower: 1, finder: tanner.NewFinder(g), absorbing: tanner.NewAbsorbingSearch(g)}
+	s := &distanceSearch{graph: g, lower: 1, supports: tanner.NewWeightSearch(g)}
 	if !g.SearchWords(&s.best, 1, rng, guesses) && len(s.best.Cols) == 0 {
 		j.encodeUnitMessages(m, &s.best)
 	}
@@ -118,17 +117,11 @@ func (s *distanceSearch) raiseLower(b *tanner.Budget) bool {
 // searchSupports looks for a codeword whose weight is the lower bound, and reports
 // whether it has found one or come to the end.
 func (s *distanceSearch) searchSupports(b *tanner.Budget) bool {
-	keep := func(cols []int, values []gf.Elem) bool {
+	complete := s.supports.Find(s.lower, b, func(cols []int, values []gf.Elem) bool {
 		s.best.Offer(cols, values)
 		return false
-	}
-	// A binary word of least weight a > 1 is an (a, 0) absorbing set, and that search has the sharper bounds.
-	if s.graph.Field.Size() == 2 && s.lower > 1 {
-		complete := s.absorbing.Find(s.lower, 0, b, func(set *tanner.AbsorbingSet) bool { return keep(set.Cols, set.Values) })
-		return complete || s.settled()
-	}
-	query := tanner.Query{Weight: s.lower, Starts: s.graph.Cols, Limit: tanner.Endless}
-	return s.finder.Find(query, b, keep) || s.settled()
+	})
+	return complete || s.settled()
 }
 
 // unitMessages is how many messages encodeUnitMessages tries.

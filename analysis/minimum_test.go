@@ -87,7 +87,7 @@ func TestEachProofFindsTheMinimumWeight(t *testing.T) {
 			t.Fatalf("the enumeration found %v, want weight %d", listed, want)
 		}
 
-		s := &distanceSearch{graph: g, lower: 1, finder: tanner.NewFinder(g), absorbing: tanner.NewAbsorbingSearch(g)}
+		s := &distanceSearch{graph: g, lower: 1, supports: tanner.NewWeightSearch(g)}
 		for !s.settled() && s.lower <= h.Cols() {
 			s.raiseLower(b)
 		}

@@ -76,6 +76,8 @@ func newRace(ctx context.Context, req Request, link Link) (*race, error) {
 	switch {
 	case d.Family != Auto || d.Form != code.Systematic || d.Lift > 1:
 		return nil, errors.New("a code for a deadline is systematic and chooses its own family; it takes no family, form or lift")
+	case d.avoidsAbsorbingSets():
+		return nil, errors.New("a code for a deadline is decoded by elimination, which absorbing sets do not trap; leave them out")
 	case link.Deadline < 1 || link.Deadline > linksim.MaxDeadline:
 		return nil, fmt.Errorf("the deadline is %d packets; it must be from 1 to %d", link.Deadline, linksim.MaxDeadline)
 	case link.P == 0 || link.P >= r.capacity():

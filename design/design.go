@@ -12,6 +12,7 @@ import (
 	"fmt"
 	"math/rand/v2"
 
+	"github.com/tricode-fec/tricode/analysis"
 	"github.com/tricode-fec/tricode/code"
 	"github.com/tricode-fec/tricode/dts"
 	"github.com/tricode-fec/tricode/gf"
@@ -56,6 +57,9 @@ type Request struct {
 	// Lift, if above 1, is the size of the circulants. Their shifts repeat every
 	// Period blocks, or every [DefaultPeriod] if that is 0.
 	Lift, Period int
+	// Absorbing, unless it is zero, ranks the candidates by their absorbing sets up to
+	// that size too, and then applies [AvoidAbsorbingSets] to the winner.
+	Absorbing analysis.AbsorbingSize
 	// Seed is behind every random choice, and 0 is a seed like any other.
 	// To get the code that the command designs without --seed, give [CommandSeed].
 	Seed uint64
@@ -118,7 +122,11 @@ func Design(ctx context.Context, req Request) (Result, error) {
 			return Result{}, err
 		}
 	}
-	return result, nil
+	if d.avoidsAbsorbingSets() {
+		d.report(fmt.Sprintf("absorbing sets up to %v", d.Absorbing))
+		result.Code, err = AvoidAbsorbingSets(ctx, result.Code, d.Absorbing)
+	}
+	return result, err
 }
 
 func newDesigner(ctx context.Context, req Request) (*designer, error) {
@@ -146,6 +154,9 @@ func newDesigner(ctx context.Context, req Request) (*designer, error) {
 		return nil, fmt.Errorf("the memory is %d; it must not be negative", d.MaxMemory)
 	case d.Lift == 1 && d.Period != 0:
 		return nil, errors.New("a period goes with a lift")
+	}
+	if err := d.Absorbing.Validate(); err != nil && d.avoidsAbsorbingSets() {
+		return nil, err
 	}
 	if d.Lift != 1 {
 		d.Period = cmp.Or(d.Period, DefaultPeriod)

@@ -104,9 +104,14 @@ func (l *labelling) build(exponents []int) *code.Code {
 	for term, e := range exponents {
 		l.spec.Terms[term].Value = l.spec.Field.Exp(uint64(e))
 	}
-	c, err := code.New(l.spec)
+	return mustBuild(l.spec)
+}
+
+// mustBuild returns the code of a spec that differs from a valid one only in its shifts and its nonzero labels.
+func mustBuild(spec code.Spec) *code.Code {
+	c, err := code.New(spec)
 	if err != nil {
-		panic(err) // only the labels differ from a valid code's, and none is zero
+		panic(err)
 	}
 	return c
 }

@@ -63,7 +63,7 @@ func (d *designer) drawLift(base *code.Code) (*code.Code, error) {
 	}
 	g, b := graphOf(periodic), tanner.NewBudget(d.ctx, liftSteps)
 	s := newResidues(d.Lift, shifts, d.rng)
-	longest := s.gather(g, liftLongest, b.Part(liftSteps/4), func(c *tanner.Cycle) (int, bool) { return 0, !c.Balanced() })
+	longest := s.gather(g, liftLongest, b.Part(liftSteps/4), closesInLift)
 	s.solve(b)
 	spec.Lift = d.Lift
 	for term, shift := range shifts {
@@ -75,6 +75,10 @@ func (d *designer) drawLift(base *code.Code) (*code.Code, error) {
 	}
 	return code.New(spec)
 }
+
+// closesInLift returns the alternating sum of shifts with which a cycle survives the
+// lift. It reports false for a cycle that survives whatever the shifts are.
+func closesInLift(c *tanner.Cycle) (int, bool) { return 0, !c.Balanced() }
 
 // labelSurvivors chooses the labels of a lifted code, whose graph before lifting is g.
 func (d *designer) labelSurvivors(spec *code.Spec, g *tanner.Graph, longest int) {

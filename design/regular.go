@@ -40,7 +40,7 @@ func (d *designer) regular() (Result, error) {
 		if err != nil {
 			return Result{}, err
 		}
-		if best == nil || cmp.Or(cmp.Compare(l.code.Memory(), best.code.Memory()), compareThresholds(t, record)) < 0 {
+		if best == nil || cmp.Or(cmp.Compare(l.code.Memory(), best.code.Memory()), d.compareHarm(l.code, best.code), compareThresholds(t, record)) < 0 {
 			best, record = l, t
 		}
 	}

@@ -93,6 +93,9 @@ func (d *designer) compare(a, b *labelling) int {
 	if order := cmp.Or(cmp.Compare(a.code.Memory(), b.code.Memory()), cmp.Compare(a.words, b.words)); order != 0 {
 		return order
 	}
+	if order := d.compareHarm(a.code, b.code); order != 0 {
+		return order
+	}
 	return slices.CompareFunc(d.columnDistances(b.code), d.columnDistances(a.code), func(x, y analysis.Distance) int {
 		return cmp.Compare(x.Lower, y.Lower)
 	})

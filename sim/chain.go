@@ -160,6 +160,7 @@ func (c *chain) decodeOne(ctx context.Context, l *ledger, f *flight, lane int) e
 			c.tally(lane, word[s]^f.sent[int(s)*c.lanes+lane])
 		}
 		c.outcomes[lane].conclude(status)
+		c.findPatternsInFrame(f, lane, word)
 		l.record(f.number, c.outcomes[:lane+1], 1, decoding)
 	})
 	return err
@@ -239,4 +240,5 @@ func (c *chain) countErrors(f *flight) {
 	for lane, status := range f.Status {
 		c.outcomes[lane].conclude(status)
 	}
+	c.findPatternsInBatch(f)
 }

@@ -39,6 +39,8 @@ type filePoint struct {
 	P       *float64 `json:"p,omitempty"`
 	Seconds float64  `json:"seconds"`
 	Done    bool     `json:"done"`
+
+	Patterns []Pattern `json:"patterns,omitempty"`
 }
 
 // A point is written with the counts of its channel, and read with those of either.
@@ -128,7 +130,7 @@ func Marshal(r *Result) ([]byte, error) {
 func marshal[P framePoint | packetPoint](r *Result, convert func(filePoint, Point) P) (data []byte, err error) {
 	out := file[P]{Header: fileHeader, resultFields: resultFields(*r), MissingShards: ranges.Format(r.Missing())}
 	for _, p := range r.Points {
-		common := filePoint{P: &p.Level, Seconds: p.Seconds, Done: p.Done}
+		common := filePoint{P: &p.Level, Seconds: p.Seconds, Done: p.Done, Patterns: p.Patterns()}
 		if r.Settings.Channel == channel.AWGN {
 			ebn0, esn0 := r.SNR(p)
 			common.EbN0, common.EsN0, common.P = &ebn0, &esn0, nil
@@ -166,7 +168,8 @@ func Unmarshal(data []byte) (*Result, error) {
 			p.Frames, p.FrameErrors, p.BitErrors = c.Packets, c.Missed, c.Missed
 			p.Effort, p.Worked, p.LossEvents = c.Delay, c.Repaired, c.LossEvents
 		}
-		if !r.plausible(p) {
+		p.patterns = p.patterns.with(stored.Patterns)
+		if !r.plausible(p) || slices.ContainsFunc(stored.Patterns, Pattern.impossible) {
 			return nil, fmt.Errorf("the level or the counts of point %d are impossible", i+1)
 		}
 		r.Points = append(r.Points, p)

@@ -10,6 +10,7 @@ import (
 	"github.com/tricode-fec/tricode/codec"
 	"github.com/tricode-fec/tricode/decode"
 	"github.com/tricode-fec/tricode/gf"
+	"github.com/tricode-fec/tricode/internal/tanner"
 )
 
 // A frame is what all workers know of the code.
@@ -21,6 +22,8 @@ type frame struct {
 	information []int32 // the places of the message
 	punctured   []int32
 	byBits      bool // whether a symbol is made of bits
+
+	graph *tanner.Graph // nil unless the settings ask for error patterns
 }
 
 func (j Job) field() *gf.Field {
@@ -40,6 +43,9 @@ func (s *Simulation) prepareFrames(ctx context.Context) error {
 		return err
 	}
 	settings.Config = decoder.Config()
+	if f.graph, err = s.job.patternGraph(); err != nil {
+		return err
+	}
 
 	r := s.result
 	if r.Rate, err = settings.Puncture.Rate(len(f.information), f.length); err != nil {

@@ -80,6 +80,8 @@ type Point struct {
 	DecodeSeconds float64
 	// Done is set once the point has reached a limit, in every shard counted.
 	Done bool
+
+	patterns *patternCounts
 }
 
 func (p *Point) count(o outcome) {
@@ -96,6 +98,7 @@ func (p *Point) count(o outcome) {
 	if o.newEvent {
 		p.LossEvents++
 	}
+	p.patterns = p.patterns.with(o.patterns)
 }
 
 func (p Point) add(q Point) Point {
@@ -103,6 +106,7 @@ func (p Point) add(q Point) Point {
 		p.Level, p.Frames + q.Frames, p.FrameErrors + q.FrameErrors, p.BitErrors + q.BitErrors, p.Undetected + q.Undetected,
 		p.Effort + q.Effort, p.Worked + q.Worked, p.LossEvents + q.LossEvents,
 		p.Seconds + q.Seconds, p.Decoded + q.Decoded, p.DecodeSeconds + q.DecodeSeconds, p.Done && q.Done,
+		p.patterns.with(q.patterns.all()),
 	}
 }
 

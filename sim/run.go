@@ -14,6 +14,8 @@ type outcome struct {
 	effort     int32 // iterations, or the delay of a repair
 	undetected bool  // wrong, yet a codeword
 	newEvent   bool  // a missed packet that is not near an earlier one
+
+	patterns []Pattern // if the settings ask for them
 }
 
 // A worker simulates batches on one thread.

@@ -52,6 +52,8 @@ type Settings struct {
 	Puncture Puncturing `json:"puncture,omitzero"`
 	// Information is as in [codec.Options]. Errors are counted in those columns.
 	Information []int `json:"information_columns,omitempty"`
+	// Patterns asks for the sizes of the errors that the decoder leaves; see [Point.Patterns].
+	Patterns bool `json:"patterns,omitempty"`
 
 	// On the packet channel, Burst is as in [channel.Loss], and Deadline is how
 	// many later packets of the coded stream a repair may take: by default
@@ -175,6 +177,8 @@ func (s Settings) check() error {
 		return fmt.Errorf("burst and deadline belong to the packet channel, not to %s", s.Channel)
 	case s.Channel == Packet && s.Information != nil:
 		return errors.New("information columns belong to a finite matrix, not to the packet channel")
+	case s.Channel == Packet && s.Patterns:
+		return errors.New("error patterns belong to a decoder of frames, not to the packet channel")
 	case s.Trace != nil:
 		return s.checkTrace()
 	}

@@ -78,6 +78,7 @@ and leaves the best code so far.`,
 	flags.IntVar(&req.MaxMemory, "memory", 0, "fail unless the family has a code of at most this memory")
 	flags.IntVar(&req.Lift, "lift", 1, "size Z of the circulants")
 	flags.IntVar(&req.Period, "period", 0, fmt.Sprintf("blocks after which the shifts of a lift repeat (default %d)", design.DefaultPeriod))
+	absorbingFlag(cmd, &req.Absorbing, "choose labels and shifts that leave few absorbing sets up to this size, such as 8,2")
 	name := flags.String("name", "", "a name to store with the code")
 	output := flags.StringP("output", "o", "", "code file to write")
 	field, seed, asJSON := fieldFlags(cmd, "256"), seedFlag(cmd), jsonFlag(cmd)

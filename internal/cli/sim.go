@@ -47,6 +47,10 @@ errors or 1e9 information bits; on the packet channel, after 1e7 packets.
 --trace takes the losses of the packet channel from a record of a real link, and
 plays it once, unless --packets asks for more.
 
+--patterns splits the errors that the decoder leaves into connected parts, and
+counts them by size: a wrong symbols, and b unsatisfied checks. It marks those
+that are absorbing sets, which 'tricode analyze --absorbing' counts in the code.
+
 The counts depend on the seed and the settings, not on the threads. With -o they
 are saved as the run goes, and --resume carries on or extends it.`,
 		Example: `  tricode sim code.json --ebn0 2:0.5:5 -o result.json
@@ -63,10 +67,12 @@ are saved as the run goes, and --resume carries on or extends it.`,
 	positiveFlag(cmd, &settings.Blocks, "blocks", "blocks in a frame of a convolutional code, tail included (default 1000; 200 if lifted)")
 	positiveFlag(cmd, &settings.Deadline, "deadline", "packet channel: later packets that a repair may take (default the code's reach)")
 	flags.Float64Var(&settings.Burst, "burst", 0, "packet channel: mean length of a run of losses (default independent losses)")
+	flags.BoolVar(&settings.Patterns, "patterns", false, "report the sizes (a, b) of the error patterns on which the decoder ended")
 	countFlag(cmd, &limits.Errors, "errors", "frame errors that end a point; 0 is no limit (default 100; none for packets)")
 	countFlag(cmd, &limits.Frames, "frames", "frames that end a point")
 	countFlag(cmd, &limits.Frames, "packets", "packet channel: source packets to send")
 	cmd.MarkFlagsMutuallyExclusive("frames", "packets")
+	cmd.MarkFlagsMutuallyExclusive("patterns", "csv")
 	loadTrace := traceFlag(cmd, "packet channel: play the losses in this file", "p", "burst", "ebn0", "esn0")
 	flags.StringVarP(&o.output, "output", "o", "", "result file, saved as the run goes")
 	flags.BoolVar(&o.resume, "resume", false, "carry on from the result file, if there is one")

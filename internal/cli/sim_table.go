@@ -168,6 +168,7 @@ func (t *table) finish(r *sim.Result) {
 			fmt.Fprintln(t.w, row(r, p), " # unfinished")
 		}
 	}
+	printPatterns(t.w, r)
 }
 
 func csvFlag(cmd *cobra.Command) *bool {

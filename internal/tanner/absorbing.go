@@ -6,7 +6,7 @@ package tanner
 // Dolecek, Zhang, Anantharam, Wainwright and Nikolić (ibid., 2010), and their form over
 // larger fields to Amiri, Kliewer and Dolecek (IEEE Trans. Commun., 2014).
 //
-// The search grows a set from its least column. It takes a row that the set meets an
+// The search grows a set from one column. It takes a row that the set meets an
 // odd number of times. Either another column of that row joins the set, or none does,
 // and then the row is closed: it stays odd. Each column that has had its turn is banned
 // from the turns that follow, so no set is met twice.
@@ -22,7 +22,7 @@ import (
 // than even ones. A row is odd if the set meets it an odd number of times. Over a field
 // larger than GF(2) the set is also elementary: it meets no row more than twice.
 type AbsorbingSet struct {
-	// Cols starts with the least column.
+	// Cols starts with the column from which the search grew the set.
 	Cols []int
 	// Odd is the number of odd rows.
 	Odd int
@@ -41,6 +41,7 @@ type AbsorbingSearch struct {
 	// The query.
 	size   int
 	maxOdd int
+	first  int // the least column that may join the set
 	budget *Budget
 	visit  func(*AbsorbingSet) bool
 	// oddLimit[t] is the most odd rows from which t columns can still reach maxOdd.
@@ -94,14 +95,11 @@ func NewAbsorbingSearch(g *Graph) *AbsorbingSearch {
 // set is only lent. Find reports whether it met them all: it stops when visit returns
 // false or the budget ends.
 func (s *AbsorbingSearch) Find(size, maxOdd int, b *Budget, visit func(*AbsorbingSet) bool) bool {
-	s.size = size
-	s.maxOdd = maxOdd
-	s.budget = b
-	s.visit = visit
-	if !s.limitOddRows() {
+	if !s.begin(size, maxOdd, b, visit) {
 		return true
 	}
 	for root := 0; root < s.graph.Cols; root += s.graph.Lift {
+		s.first = root + 1
 		if !s.try(root) {
 			return false
 		}
@@ -109,12 +107,28 @@ func (s *AbsorbingSearch) Find(size, maxOdd int, b *Budget, visit func(*Absorbin
 	return true
 }
 
+// FindThrough is Find for the sets that hold one given column, and any others from column 0 on.
+func (s *AbsorbingSearch) FindThrough(col, size, maxOdd int, b *Budget, visit func(*AbsorbingSet) bool) bool {
+	if !s.begin(size, maxOdd, b, visit) {
+		return true
+	}
+	s.first = 0
+	s.ban(s.columns.at(col))
+	defer s.liftBans(0)
+	return s.try(col)
+}
+
 // allowance returns the most odd rows in which a column of an absorbing set may lie.
 // It is negative for a column of weight 0.
 func allowance(weight int) int { return (weight+1)/2 - 1 }
 
-// limitOddRows fills in oddLimit, and reports whether any column can be in a set of the size.
-func (s *AbsorbingSearch) limitOddRows() bool {
+// begin takes a query, and reports whether any column can be in a set of its size.
+func (s *AbsorbingSearch) begin(size, maxOdd int, b *Budget, visit func(*AbsorbingSet) bool) bool {
+	s.size = size
+	s.maxOdd = maxOdd
+	s.budget = b
+	s.visit = visit
+
 	usable := slices.DeleteFunc(slices.Clone(s.weights), func(weight int) bool {
 		return weight-allowance(weight) > (s.size-1)*s.overlap
 	})
@@ -264,7 +278,7 @@ func (s *AbsorbingSearch) listCandidates() {
 	for i := range s.open {
 		o := &s.open[i]
 		o.start = len(candidates)
-		base, edges := s.graph.RowFrom(o.row, s.set.Cols[0]+1)
+		base, edges := s.graph.RowFrom(o.row, s.first)
 		for _, e := range edges {
 			if column := s.columns.at(base + int(e.To)); !column.banned {
 				column.meets++
@@ -327,20 +341,24 @@ func (s *AbsorbingSearch) branchOnEvenRows() bool {
 
 // tryColumnsOf tries, and bans, each column of a row that is not banned yet.
 func (s *AbsorbingSearch) tryColumnsOf(row int) bool {
-	base, edges := s.graph.RowFrom(row, s.set.Cols[0]+1)
+	base, edges := s.graph.RowFrom(row, s.first)
 	for _, e := range edges {
 		col := base + int(e.To)
 		column := s.columns.at(col)
 		if column.banned {
 			continue
 		}
-		column.banned = true
-		s.bans = append(s.bans, column)
+		s.ban(column)
 		if !s.try(col) {
 			return false
 		}
 	}
 	return s.budget.Spend(len(edges))
+}
+
+func (s *AbsorbingSearch) ban(column *columnState) {
+	column.banned = true
+	s.bans = append(s.bans, column)
 }
 
 // liftBans lifts all bans but so many of the first.

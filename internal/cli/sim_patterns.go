@@ -1,0 +1,66 @@
+package cli
+
+// This file prints the error patterns of "sim --patterns", as comments below the table.
+
+import (
+	"fmt"
+	"io"
+
+	"github.com/tricode-fec/tricode/channel"
+	"github.com/tricode-fec/tricode/sim"
+)
+
+// shownPatterns is how many kinds of pattern are printed for a point. The JSON has them all.
+const shownPatterns = 8
+
+func printPatterns(w io.Writer, r *sim.Result) {
+	if !r.Settings.Patterns {
+		return
+	}
+	fmt.Fprintln(w, "#\n# error patterns: connected sets of a wrong symbols that leave b checks unsatisfied")
+	for _, p := range r.Points {
+		if p.Frames > 0 {
+			printPatternsAt(w, r, p)
+		}
+	}
+}
+
+func printPatternsAt(w io.Writer, r *sim.Result, point sim.Point) {
+	patterns := point.Patterns()
+	var total, absorbing int64
+	for _, p := range patterns {
+		total += p.Count
+		if p.Absorbing {
+			absorbing += p.Count
+		}
+	}
+	level := "p"
+	if r.Settings.EsN0 {
+		level = "Es/N0"
+	} else if r.Settings.Channel == channel.AWGN {
+		level = "Eb/N0"
+	}
+	fmt.Fprintf(w, "# at %s = %g: %s, %d of them absorbing\n", level, point.Level, quantity(total, "pattern"), absorbing)
+
+	line := func(size string, count int64, remark string) {
+		fmt.Fprintf(w, "#   %-9s %8d %5.1f%%%s\n", size, count, 100*float64(count)/float64(total), remark)
+	}
+	rest := total
+	for _, p := range patterns[:min(len(patterns), shownPatterns)] {
+		size := fmt.Sprintf("(%d,%d)", p.A, p.B)
+		remark := ""
+		switch {
+		case p.A == 0:
+			size = fmt.Sprintf("a > %d", sim.MaxPattern)
+		case p.B == 0:
+			remark = "  codeword"
+		case p.Absorbing:
+			remark = "  absorbing"
+		}
+		line(size, p.Count, remark)
+		rest -= p.Count
+	}
+	if rest > 0 {
+		line("others", rest, "")
+	}
+}
