@@ -7,7 +7,6 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/tricode-fec/tricode/code"
 	"github.com/tricode-fec/tricode/gf"
 	"github.com/tricode-fec/tricode/internal/fieldnote"
 )
@@ -94,22 +93,22 @@ func writeLaTeX(p *printer, file File) error {
 	return nil
 }
 
-func polynomialLaTeX(p *printer, c *code.Code) error {
-	if err := checkLaTeXShape(c.Checks(), c.N()); err != nil {
+func polynomialLaTeX(p *printer, m polynomialMatrix) error {
+	if err := checkLaTeXShape(m.rows, m.cols); err != nil {
 		return err
 	}
-	cells, terms := newCells(c.Checks(), c.N()), make([]int, c.Checks())
-	for _, t := range c.Spec().Terms {
+	cells, terms := newCells(m.rows, m.cols), make([]int, m.rows)
+	for _, t := range m.terms {
 		if terms[t.Row]++; terms[t.Row] > maxLaTeX {
 			return fmt.Errorf("row %d has more than the %d terms that a formula holds", t.Row+1, maxLaTeX)
 		}
-		term := latexElement(c.Field(), t.Value)
+		term := latexElement(m.field, t.Value)
 		if t.Delay > 0 {
 			term = strings.TrimPrefix(term+" "+latexPower("z", uint64(t.Delay)), "1 ")
 		}
 		cell := &cells[t.Row][t.Col]
 		*cell = strings.TrimPrefix(*cell+" + "+term, " + ")
 	}
-	p.latexArray("H(z)", c.Field(), cells)
+	p.latexArray(m.letter+"(z)", m.field, cells)
 	return nil
 }

@@ -5,7 +5,6 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/tricode-fec/tricode/code"
 	"github.com/tricode-fec/tricode/gf"
 	"github.com/tricode-fec/tricode/internal/fieldnote"
 	"github.com/tricode-fec/tricode/internal/poly"
@@ -61,19 +60,20 @@ func writeMATLAB(p *printer, file File) error {
 	return nil
 }
 
-func polynomialMATLAB(p *printer, c *code.Code) error {
-	err := p.matlabScript(c.Field(), []string{"row", "column", "element", "power of z"}, func() {
-		for _, t := range c.Spec().Terms {
+func polynomialMATLAB(p *printer, m polynomialMatrix) error {
+	err := p.matlabScript(m.field, []string{"row", "column", "element", "power of z"}, func() {
+		for _, t := range m.terms {
 			p.line(int64(t.Row+1), int64(t.Col+1), int64(t.Value), int64(t.Delay))
 		}
 	})
 	if err != nil {
 		return err
 	}
-	p.printf("%% H{d+1} is the coefficient of z^d.\n")
-	p.printf("H = arrayfun(@(d) sparse(entries(:, 1), entries(:, 2), entries(:, 3) .* (entries(:, 4) == d), %d, %d), ...\n", c.Checks(), c.N())
-	p.printf("    0:%d, 'UniformOutput', false);\n", c.Memory())
-	p.matlabGalois(c.Field(), int64(c.Checks())*int64(c.N())*int64(c.Memory()+1), "Hgf = cellfun(@(h) gf(full(h), %s), H, 'UniformOutput', false);")
+	p.printf("%% %s{d+1} is the coefficient of z^d.\n", m.letter)
+	p.printf("%s = arrayfun(@(d) sparse(entries(:, 1), entries(:, 2), entries(:, 3) .* (entries(:, 4) == d), %d, %d), ...\n", m.letter, m.rows, m.cols)
+	p.printf("    0:%d, 'UniformOutput', false);\n", m.memory)
+	statement := m.letter + "gf = cellfun(@(h) gf(full(h), %s), " + m.letter + ", 'UniformOutput', false);"
+	p.matlabGalois(m.field, int64(m.rows)*int64(m.cols)*int64(m.memory+1), statement)
 	return nil
 }
 
@@ -100,12 +100,12 @@ func writeSage(p *printer, file File) error {
 	return nil
 }
 
-func polynomialSage(p *printer, c *code.Code) {
-	p.sageField(c.Field())
+func polynomialSage(p *printer, m polynomialMatrix) {
+	p.sageField(m.field)
 	p.printf("entries = [  # row, column, element, power of z\n")
-	for _, t := range c.Spec().Terms {
+	for _, t := range m.terms {
 		p.printf("    (%d, %d, %d, %d),\n", t.Row, t.Col, t.Value, t.Delay)
 	}
-	p.printf("]\nz = F['z'].gen()\nH = matrix(z.parent(), %d, %d)\n", c.Checks(), c.N())
-	p.printf("for i, j, v, d in entries:\n    H[i, j] += element(v) * z**d\n")
+	p.printf("]\nz = F['z'].gen()\n%s = matrix(z.parent(), %d, %d)\n", m.letter, m.rows, m.cols)
+	p.printf("for i, j, v, d in entries:\n    %s[i, j] += element(v) * z**d\n", m.letter)
 }

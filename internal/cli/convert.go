@@ -24,6 +24,7 @@ const (
 	partTruncated  matrixPart = "truncated"
 	partBase       matrixPart = "base"
 	partPolynomial matrixPart = "polynomial"
+	partGenerator  matrixPart = "generator"
 )
 
 // exportBlocks is the length of a terminated matrix without --blocks.
@@ -48,25 +49,31 @@ convolutional code, --part chooses:
   terminated  the sliding matrix for codewords of --blocks blocks
   truncated   H_j^c, with j+1 = --blocks (default j = μ)
   base        H_0 to H_μ, one below the other
-  polynomial  H(z), as matlab, sage, latex, or dense for what 'build --matrix' reads`,
+  polynomial  H(z), as matlab, sage, latex, or dense for what 'build --matrix' reads
+  generator   a minimal basic G(z), in those formats; dense is for 'build --generator'`,
 		Example: `  tricode convert code.json --to alist --blocks 200 -o code.alist
   tricode convert code.json --to latex --part polynomial
+  tricode convert code.json --part generator
   tricode convert N96_K48_GF64 --from ubs -o matrix.mtx`,
 		Args: arguments(1, 1),
 	}
 	var format matrixio.Format
 	part := partTerminated
-	choiceFlag(cmd, &format, "to", "format to write (default from the extension of -o)", matrixio.Formats()...)
-	choiceFlag(cmd, &part, "part", "which matrix of a code", partTerminated, partTruncated, partBase, partPolynomial)
+	choiceFlag(cmd, &format, "to", "format to write (default from the extension of -o, or dense for polynomials)", matrixio.Formats()...)
+	choiceFlag(cmd, &part, "part", "which matrix of a code", partTerminated, partTruncated, partBase, partPolynomial, partGenerator)
 	blocks := cmd.Flags().Int("blocks", 0, fmt.Sprintf("blocks of columns (default %d, or μ+1 if truncated or latex)", exportBlocks))
 	output := cmd.Flags().StringP("output", "o", standard, "file to write")
 	load := sourceFlags(cmd)
 
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		if format == "" {
-			if format = formatOfExtension[strings.ToLower(filepath.Ext(*output))]; format == "" {
-				return usageError(cmd, "--to is needed")
-			}
+			format = formatOfExtension[strings.ToLower(filepath.Ext(*output))]
+		}
+		if format == "" && (part == partPolynomial || part == partGenerator) {
+			format = matrixio.Dense
+		}
+		if format == "" {
+			return usageError(cmd, "--to is needed")
 		}
 		src, err := load(args[0])
 		if err != nil {
@@ -76,10 +83,12 @@ convolutional code, --part chooses:
 		switch given := cmd.Flags().Changed; {
 		case src.code == nil && (given("part") || given("blocks")):
 			return fmt.Errorf("%s is a finite matrix; --part and --blocks are for convolutional codes", src.name)
-		case given("blocks") && (part == partBase || part == partPolynomial):
+		case given("blocks") && part != partTerminated && part != partTruncated:
 			return errors.New("--blocks is for the terminated and truncated matrices")
 		case part == partPolynomial:
 			return writeOutput(cmd, *output, func(w io.Writer) error { return matrixio.WritePolynomial(w, format, src.code) })
+		case part == partGenerator:
+			return convertGenerator(cmd, src, format, *output)
 		case src.code != nil:
 			if !given("blocks") {
 				*blocks = exportBlocks
@@ -111,6 +120,21 @@ convolutional code, --part chooses:
 		return nil
 	}
 	return cmd
+}
+
+// convertGenerator writes a minimal basic G(z).
+func convertGenerator(cmd *cobra.Command, src source, format matrixio.Format, output string) error {
+	g, err := src.code.MinimalGenerator(cmd.Context())
+	if err != nil {
+		return fmt.Errorf("%s: %w", src.name, err)
+	}
+	if err := writeOutput(cmd, output, func(w io.Writer) error { return matrixio.WriteGenerator(w, format, src.field(), g) }); err != nil {
+		return err
+	}
+	if own := src.code.Generator(); own == nil || own.String() != g.String() {
+		notice(cmd, fmt.Sprintf("this G(z) has the same codewords as %s, but it may give a message another one than 'tricode encode' does", src.name))
+	}
+	return nil
 }
 
 func (p matrixPart) of(c *code.Code, blocks int) (*sparse.Matrix, error) {
