@@ -26,6 +26,9 @@ const (
 	// if its soft values favour no one value, and is otherwise taken to be right. It
 	// fails with sparse.ErrTooDense if what peeling leaves is too large.
 	Erasure Algorithm = "erasure"
+	// Viterbi finds the likeliest of the frames that a convolutional code's encoder can
+	// make, tail included. The code's trellis must be within [MaxTrellis].
+	Viterbi Algorithm = "viterbi"
 )
 
 // A Schedule is the order of the updates within an iteration.
@@ -68,7 +71,8 @@ const WholeFrame = -1
 // A Config chooses a decoder. Zero fields take their defaults, which a
 // decoder's Config method shows.
 type Config struct {
-	// Algorithm is SumProduct by default, or MinSum if Norm, Offset or Int8 asks for it.
+	// Algorithm is SumProduct by default, or MinSum if Norm, Offset or Int8 asks for it. A code that
+	// was made from a G(z) of at most 2^16 branches gets Viterbi, unless a field for iterative decoders is set.
 	Algorithm Algorithm `json:"decoder,omitempty"`
 	Schedule  Schedule  `json:"schedule,omitempty"`
 	Precision Precision `json:"precision,omitempty"`
@@ -84,6 +88,7 @@ type Config struct {
 	// Window is how many blocks of a convolutional code are decoded at a time,
 	// and so the delay; or WholeFrame. The default is the code's own window. For a
 	// code without one it is 8(μ+1) in a [Stream] or if the code is lifted, and otherwise WholeFrame.
+	// For Viterbi it is 20(m+1) in a Stream, where m is the higher memory of H(z) and G(z).
 	Window int `json:"window,omitempty"`
 	// SymbolLLRs makes the soft values of a symbol ln(P(0)/P(a)) for a from 1
 	// to q-1, instead of the LLRs of its bits. It is always so in odd characteristic.
@@ -102,6 +107,10 @@ func (c Config) Width(f *gf.Field) int {
 
 // resolve fills in the defaults and checks the result. conv is nil for a finite matrix.
 func (c Config) resolve(f *gf.Field, conv *code.Code, endless bool) (Config, error) {
+	onlyAWindow := c == Config{Window: c.Window, SymbolLLRs: c.SymbolLLRs}
+	if onlyAWindow && conv != nil && prefersViterbi(conv) {
+		c.Algorithm = Viterbi
+	}
 	if c.Algorithm == "" {
 		if c.Algorithm = SumProduct; c.Norm != 0 || c.Offset != 0 || c.Precision == Int8 {
 			c.Algorithm = MinSum
@@ -125,6 +134,8 @@ func (c Config) resolve(f *gf.Field, conv *code.Code, endless bool) (Config, err
 
 func (c Config) defaultWindow(conv *code.Code, endless bool) int {
 	switch {
+	case c.Algorithm == Viterbi && endless:
+		return viterbiWindow(conv)
 	case !c.iterative():
 		return WholeFrame
 	case conv.Window() > 0:
@@ -157,12 +168,12 @@ func (c Config) checkAlgorithm(f *gf.Field) error {
 		return fmt.Errorf("the decoders serve fields of up to %d elements, not %v", MaxField, f)
 	case c.Algorithm != MinSum && (c.Norm != 0 || c.Offset != 0 || c.Precision == Int8):
 		return fmt.Errorf("norm, offset and int8 precision belong to min-sum, not to the %s decoder", c.Algorithm)
-	case c.Algorithm == Threshold || c.Algorithm == Erasure:
+	case c.Algorithm == Threshold || c.Algorithm == Erasure || c.Algorithm == Viterbi:
 		if c.Schedule != "" || c.Precision != "" || c.Iterations != 0 || c.NoEarlyStop {
 			return fmt.Errorf("the %s decoder does not iterate, so it takes no schedule, precision, iterations or early stop", c.Algorithm)
 		}
 	case !c.iterative():
-		return fmt.Errorf("unknown decoder %q; choose sum-product, min-sum, threshold or erasure", c.Algorithm)
+		return fmt.Errorf("unknown decoder %q; choose sum-product, min-sum, threshold, erasure or viterbi", c.Algorithm)
 	case c.Algorithm == MinSum && f.Size() != 2:
 		return fmt.Errorf("min-sum decodes binary codes only; use sum-product over %v", f)
 	case c.Schedule != Layered && c.Schedule != Flooding:
@@ -181,14 +192,16 @@ func (c Config) checkAlgorithm(f *gf.Field) error {
 
 func (c Config) checkWindow(conv *code.Code, endless bool) error {
 	switch {
+	case conv == nil && c.Algorithm == Viterbi:
+		return errors.New("the viterbi decoder needs a convolutional code, not a finite matrix")
 	case conv == nil && c.Window != 0:
 		return errors.New("a window needs a convolutional code, not a finite matrix")
 	case conv == nil || c.Window == WholeFrame && !endless:
-	case !c.iterative():
+	case !c.iterative() && c.Algorithm != Viterbi:
 		return fmt.Errorf("the %s decoder works on whole frames, not in a window", c.Algorithm)
 	case c.Window <= conv.Memory():
 		return fmt.Errorf("the window is %d blocks; it must be at least μ+1 = %d, and %d is a good choice",
-			c.Window, conv.Memory()+1, 8*(conv.Memory()+1))
+			c.Window, conv.Memory()+1, c.defaultWindow(conv, true))
 	}
 	return nil
 }

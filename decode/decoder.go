@@ -163,6 +163,14 @@ func NewTerminated(c *code.Code, blocks int, config Config) (*Decoder, error) {
 	if err != nil {
 		return nil, err
 	}
+	if config.Algorithm == Viterbi {
+		v, err := newViterbi(c, config, blocks)
+		if err != nil {
+			return nil, err
+		}
+		d.use(&windowed{slider: v, blocks: blocks, lanes: d.lanes})
+		return d, nil
+	}
 	if config.Window == WholeFrame && d.lanes > 1 {
 		edges := float64(len(c.Spec().Terms)*c.Lift()) / float64(c.Period()) * float64(blocks)
 		if err := checkFrames(edges, d.length, c.Field()); err != nil && config.iterative() {

@@ -32,7 +32,12 @@ func NewStream(c *code.Code, config Config) (*Stream, error) {
 		return nil, err
 	}
 	s := &Stream{config: config, code: c}
-	if s.slider, s.quantizer, err = newSlider(c, config, 0); err != nil {
+	if config.Algorithm == Viterbi {
+		s.slider, err = newViterbi(c, config, 0)
+	} else {
+		s.slider, s.quantizer, err = newSlider(c, config, 0)
+	}
+	if err != nil {
 		return nil, err
 	}
 	s.slider.start(1, s.emit)

@@ -20,7 +20,7 @@ import (
 // decoderFlags adds the flags that choose a decoder, which fill in config.
 func decoderFlags(cmd *cobra.Command, config *decode.Config) {
 	flags := cmd.Flags()
-	choiceFlag(cmd, &config.Algorithm, "decoder", "algorithm", decode.SumProduct, decode.MinSum, decode.Threshold, decode.Erasure)
+	choiceFlag(cmd, &config.Algorithm, "decoder", "algorithm", decode.SumProduct, decode.MinSum, decode.Threshold, decode.Erasure, decode.Viterbi)
 	choiceFlag(cmd, &config.Schedule, "schedule", "order of updates", decode.Layered, decode.Flooding)
 	choiceFlag(cmd, &config.Precision, "precision", "arithmetic of min-sum", decode.Float, decode.Int8)
 	positiveFlag(cmd, &config.Iterations, "iterations", "most iterations for a frame, or at each position of a window")
@@ -148,6 +148,9 @@ func punctureFlags(cmd *cobra.Command) func(source) (codec.Puncturing, error) {
 // describeDecoder says in one line which decoder runs.
 func describeDecoder(c decode.Config) string {
 	text := string(c.Algorithm)
+	if c.Algorithm == decode.Viterbi && c.Window > 0 {
+		text += fmt.Sprintf(", in a window of %d blocks", c.Window)
+	}
 	if c.Iterations > 0 {
 		if c.Algorithm == decode.MinSum {
 			text += fmt.Sprintf(" (norm %g, offset %g)", c.Norm, c.Offset)

@@ -45,8 +45,14 @@ symbols, and -1 for an erasure; it is the default for the formats u8 and bytes.
 
 A convolutional code is decoded in a sliding window, so the stream may be of any
 length. If checks stay unsatisfied, or a symbol is a tie between two values, the
-best guess is printed and the status is 1.`,
+best guess is printed and the status is 1.
+
+A code that was built from G(z) gives back the message of that G(z). Its default
+decoder is viterbi if its trellis is small, and sum-product otherwise. Viterbi
+corrects all that can be corrected, but it cannot tell when it is wrong: its
+status is 1 only after a tie between two paths, or in too short a window.`,
 		Example: `  tricode decode code.json -i llrs.txt
+  tricode decode nasa.json --decoder viterbi --puncture 111001 -i llrs.txt
   echo 1 1 0 1 0 1 0 | tricode decode hamming.alist --input hard
   tricode decode 5G_bg1.csv --lift 384 --precision int8 -i llrs.f32 -o bits.u8 --status frames.csv`,
 		Args: arguments(1, 1),
@@ -107,6 +113,9 @@ func (d *decodeJob) complete(codePath string) error {
 	d.options.Decoder.SymbolLLRs = d.kind != inputLLR
 	if d.file.Posterior {
 		d.options.Codewords = true
+		if d.options.Decoder == (decode.Config{Window: d.options.Decoder.Window, SymbolLLRs: d.options.Decoder.SymbolLLRs}) {
+			d.options.Decoder.Algorithm = decode.SumProduct // the Viterbi decoder has no posteriors
+		}
 		if d.isStream() {
 			d.options.Decoder.Window = cmp.Or(d.options.Decoder.Window, decode.WholeFrame)
 		}
@@ -188,5 +197,12 @@ func (d *decodeJob) conclude(config decode.Config, summary codec.Summary) error 
 	if d.isStream() {
 		frames = 1
 	}
-	return failure{fmt.Errorf("checks stay unsatisfied, or symbols open, in %d of %d frames; the output is a best guess", summary.Failed, frames)}
+	cause := "checks stay unsatisfied, or symbols open,"
+	switch {
+	case config.Algorithm == decode.Viterbi && config.Window > 0:
+		cause = "two paths tie, or the window was too short to choose between them,"
+	case config.Algorithm == decode.Viterbi:
+		cause = "two paths tie"
+	}
+	return failure{fmt.Errorf("%s in %d of %d frames; the output is a best guess", cause, summary.Failed, frames)}
 }

@@ -9921,6 +9921,248 @@ done2:
 setup:
 	JMP body
 
+// func advanceAVX2(dst []float32, src []float32, labels []float32, decisions []uint32, offsets []uint32, fanIn int)
+// Requires: AVX
+TEXT ·advanceAVX2(SB), NOSPLIT, $0-128
+	JMP setup
+
+body:
+	MOVQ dst_base+0(FP), AX
+	MOVQ src_base+24(FP), CX
+	MOVQ labels_base+48(FP), DX
+	MOVQ decisions_base+72(FP), BX
+	MOVQ offsets_base+96(FP), SI
+	MOVQ offsets_len+104(FP), DI
+	LEAQ (SI)(DI*4), DI
+	MOVQ fanIn+120(FP), R8
+	CMPQ R8, $0x02
+	JEQ  taken1
+	DECQ R8
+	JEQ  taken3
+
+until5:
+	MOVL    (SI), R9
+	MOVL    4(SI), R10
+	ADDQ    $0x08, SI
+	VMOVUPS (CX)(R9*1), Y0
+	VADDPS  (DX)(R10*1), Y0, Y0
+	VMOVUPS 32(CX)(R9*1), Y1
+	VADDPS  32(DX)(R10*1), Y1, Y1
+	MOVQ    R8, R9
+
+repeat6:
+	MOVL      (SI), R10
+	MOVL      4(SI), R11
+	ADDQ      $0x08, SI
+	VMOVUPS   (CX)(R10*1), Y2
+	VADDPS    (DX)(R11*1), Y2, Y2
+	VMOVUPS   32(CX)(R10*1), Y3
+	VADDPS    32(DX)(R11*1), Y3, Y3
+	VSUBPS    Y0, Y2, Y4
+	VSUBPS    Y2, Y0, Y5
+	VMINPS    Y2, Y0, Y0
+	VSUBPS    Y1, Y3, Y2
+	VSUBPS    Y3, Y1, Y6
+	VMINPS    Y3, Y1, Y1
+	VMOVMSKPS Y4, R10
+	VMOVMSKPS Y2, R11
+	SHLQ      $0x08, R11
+	ORQ       R11, R10
+	MOVW      R10, (BX)
+	VMOVMSKPS Y5, R10
+	VMOVMSKPS Y6, R11
+	SHLQ      $0x08, R11
+	ORQ       R11, R10
+	MOVW      R10, 2(BX)
+	ADDQ      $0x04, BX
+	DECQ      R9
+	JNZ       repeat6
+	VMOVUPS   Y0, (AX)
+	VMOVUPS   Y1, 32(AX)
+	ADDQ      $0x40, AX
+	CMPQ      SI, DI
+	JB        until5
+	JMP       joined4
+
+taken3:
+until7:
+	MOVL    (SI), BX
+	MOVL    4(SI), R8
+	ADDQ    $0x08, SI
+	VMOVUPS (CX)(BX*1), Y0
+	VADDPS  (DX)(R8*1), Y0, Y0
+	VMOVUPS 32(CX)(BX*1), Y1
+	VADDPS  32(DX)(R8*1), Y1, Y1
+	VMOVUPS Y0, (AX)
+	VMOVUPS Y1, 32(AX)
+	ADDQ    $0x40, AX
+	CMPQ    SI, DI
+	JB      until7
+
+joined4:
+	JMP joined2
+
+taken1:
+until8:
+	MOVL      (SI), R8
+	MOVL      4(SI), R9
+	ADDQ      $0x08, SI
+	VMOVUPS   (CX)(R8*1), Y0
+	VADDPS    (DX)(R9*1), Y0, Y0
+	VMOVUPS   32(CX)(R8*1), Y1
+	VADDPS    32(DX)(R9*1), Y1, Y1
+	MOVL      (SI), R8
+	MOVL      4(SI), R9
+	ADDQ      $0x08, SI
+	VMOVUPS   (CX)(R8*1), Y2
+	VADDPS    (DX)(R9*1), Y2, Y2
+	VMOVUPS   32(CX)(R8*1), Y3
+	VADDPS    32(DX)(R9*1), Y3, Y3
+	VSUBPS    Y0, Y2, Y4
+	VSUBPS    Y2, Y0, Y5
+	VMINPS    Y2, Y0, Y0
+	VSUBPS    Y1, Y3, Y2
+	VSUBPS    Y3, Y1, Y6
+	VMINPS    Y3, Y1, Y1
+	VMOVMSKPS Y4, R8
+	VMOVMSKPS Y2, R9
+	SHLQ      $0x08, R9
+	ORQ       R9, R8
+	MOVW      R8, (BX)
+	VMOVMSKPS Y5, R8
+	VMOVMSKPS Y6, R9
+	SHLQ      $0x08, R9
+	ORQ       R9, R8
+	MOVW      R8, 2(BX)
+	ADDQ      $0x04, BX
+	VMOVUPS   Y0, (AX)
+	VMOVUPS   Y1, 32(AX)
+	ADDQ      $0x40, AX
+	CMPQ      SI, DI
+	JB        until8
+
+joined2:
+	VZEROUPPER
+	RET
+
+setup:
+	JMP body
+
+// func costsAVX2(dst []float32, llrs []float32, stride int, values int)
+// Requires: AVX
+TEXT ·costsAVX2(SB), NOSPLIT, $0-64
+	JMP setup
+
+body:
+	MOVQ   stride+48(FP), AX
+	SHLQ   $0x02, AX
+	VXORPS Y0, Y0, Y0
+	MOVQ   llrs_base+24(FP), CX
+	MOVQ   values+56(FP), DX
+
+repeat1:
+	VMOVUPS (CX), Y1
+	VMINPS  Y1, Y0, Y0
+	ADDQ    AX, CX
+	DECQ    DX
+	JNZ     repeat1
+	MOVQ    dst_base+0(FP), CX
+	VXORPS  Y1, Y1, Y1
+	VSUBPS  Y0, Y1, Y1
+	VANDPS  constants<>+1248(SB), Y1, Y1
+	VMOVUPS Y1, (CX)
+	ADDQ    $0x40, CX
+	MOVQ    llrs_base+24(FP), DX
+	MOVQ    values+56(FP), BX
+
+repeat2:
+	VMOVUPS (DX), Y1
+	VSUBPS  Y0, Y1, Y1
+	VANDPS  constants<>+1248(SB), Y1, Y1
+	VMOVUPS Y1, (CX)
+	ADDQ    $0x40, CX
+	ADDQ    AX, DX
+	DECQ    BX
+	JNZ     repeat2
+	VXORPS  Y0, Y0, Y0
+	MOVQ    llrs_base+24(FP), CX
+	MOVQ    values+56(FP), DX
+
+repeat3:
+	VMOVUPS 32(CX), Y1
+	VMINPS  Y1, Y0, Y0
+	ADDQ    AX, CX
+	DECQ    DX
+	JNZ     repeat3
+	MOVQ    dst_base+0(FP), CX
+	VXORPS  Y1, Y1, Y1
+	VSUBPS  Y0, Y1, Y1
+	VANDPS  constants<>+1248(SB), Y1, Y1
+	VMOVUPS Y1, 32(CX)
+	ADDQ    $0x40, CX
+	MOVQ    llrs_base+24(FP), DX
+	MOVQ    values+56(FP), BX
+
+repeat4:
+	VMOVUPS 32(DX), Y1
+	VSUBPS  Y0, Y1, Y1
+	VANDPS  constants<>+1248(SB), Y1, Y1
+	VMOVUPS Y1, 32(CX)
+	ADDQ    $0x40, CX
+	ADDQ    AX, DX
+	DECQ    BX
+	JNZ     repeat4
+	VZEROUPPER
+	RET
+
+setup:
+	JMP body
+
+// func subtractLeastAVX2(rows []float32)
+// Requires: AVX
+TEXT ·subtractLeastAVX2(SB), NOSPLIT, $0-24
+	JMP setup
+
+body:
+	MOVQ    rows_base+0(FP), AX
+	MOVQ    rows_len+8(FP), CX
+	SHLQ    $0x02, CX
+	VMOVUPS (AX), Y0
+	VMOVUPS 32(AX), Y1
+	XORQ    DX, DX
+
+each1:
+	LEAQ   64(DX), BX
+	CMPQ   BX, CX
+	JA     done2
+	VMINPS (AX)(DX*1), Y0, Y0
+	VMINPS 32(AX)(DX*1), Y1, Y1
+	ADDQ   $0x00000040, DX
+	JMP    each1
+
+done2:
+	XORQ DX, DX
+
+each3:
+	LEAQ    64(DX), BX
+	CMPQ    BX, CX
+	JA      done4
+	VMOVUPS (AX)(DX*1), Y2
+	VSUBPS  Y0, Y2, Y2
+	VMOVUPS Y2, (AX)(DX*1)
+	VMOVUPS 32(AX)(DX*1), Y2
+	VSUBPS  Y1, Y2, Y2
+	VMOVUPS Y2, 32(AX)(DX*1)
+	ADDQ    $0x00000040, DX
+	JMP     each3
+
+done4:
+	VZEROUPPER
+	RET
+
+setup:
+	JMP body
+
 // func gaussianAVX2(dst []float32, state *Generator)
 // Requires: AVX, AVX2, FMA3
 TEXT ·gaussianAVX2(SB), NOSPLIT, $0-32
@@ -10008,11 +10250,11 @@ each5:
 	VANDPS      constants<>+832(SB), Y0, Y1
 	VCVTDQ2PS   Y1, Y1
 	VMOVUPS     64(AX)(DX*4), Y2
-	VANDPS      constants<>+1248(SB), Y2, Y2
+	VANDPS      constants<>+1280(SB), Y2, Y2
 	VCVTDQ2PS   Y2, Y2
-	VADDPS      constants<>+1312(SB), Y2, Y2
-	VFMADD231PS constants<>+1280(SB), Y2, Y1
-	VMOVUPS     constants<>+1344(SB), Y2
+	VADDPS      constants<>+1344(SB), Y2, Y2
+	VFMADD231PS constants<>+1312(SB), Y2, Y1
+	VMOVUPS     constants<>+1376(SB), Y2
 	VPSUBD      Y1, Y2, Y3
 	VPADDD      constants<>+512(SB), Y3, Y3
 	VANDPS      constants<>+480(SB), Y3, Y3
@@ -10037,11 +10279,11 @@ each5:
 	VANDPS      constants<>+832(SB), Y0, Y1
 	VCVTDQ2PS   Y1, Y1
 	VMOVUPS     96(AX)(DX*4), Y2
-	VANDPS      constants<>+1248(SB), Y2, Y2
+	VANDPS      constants<>+1280(SB), Y2, Y2
 	VCVTDQ2PS   Y2, Y2
-	VADDPS      constants<>+1312(SB), Y2, Y2
-	VFMADD231PS constants<>+1280(SB), Y2, Y1
-	VMOVUPS     constants<>+1344(SB), Y2
+	VADDPS      constants<>+1344(SB), Y2, Y2
+	VFMADD231PS constants<>+1312(SB), Y2, Y1
+	VMOVUPS     constants<>+1376(SB), Y2
 	VPSUBD      Y1, Y2, Y3
 	VPADDD      constants<>+512(SB), Y3, Y3
 	VANDPS      constants<>+480(SB), Y3, Y3
@@ -10080,27 +10322,27 @@ each7:
 	VMOVUPS     64(AX)(DX*4), Y1
 	VPSRAD      $0x08, Y1, Y1
 	VCVTDQ2PS   Y1, Y1
-	VMULPS      constants<>+1376(SB), Y1, Y1
+	VMULPS      constants<>+1408(SB), Y1, Y1
 	VMULPS      Y1, Y1, Y2
 	VMULPS      Y2, Y2, Y3
-	VMOVUPS     constants<>+1408(SB), Y4
-	VFMADD231PS constants<>+1440(SB), Y2, Y4
-	VMOVUPS     constants<>+1472(SB), Y5
-	VFMADD231PS constants<>+1504(SB), Y2, Y5
+	VMOVUPS     constants<>+1440(SB), Y4
+	VFMADD231PS constants<>+1472(SB), Y2, Y4
+	VMOVUPS     constants<>+1504(SB), Y5
+	VFMADD231PS constants<>+1536(SB), Y2, Y5
 	VFMADD231PS Y3, Y4, Y5
 	VMOVUPS     constants<>+160(SB), Y4
-	VFMADD231PS constants<>+1536(SB), Y2, Y4
+	VFMADD231PS constants<>+1568(SB), Y2, Y4
 	VFMADD231PS Y3, Y5, Y4
 	VMULPS      Y2, Y2, Y3
-	VMOVUPS     constants<>+1568(SB), Y5
-	VMOVUPS     constants<>+1600(SB), Y6
-	VFMADD231PS constants<>+1632(SB), Y2, Y6
+	VMOVUPS     constants<>+1600(SB), Y5
+	VMOVUPS     constants<>+1632(SB), Y6
+	VFMADD231PS constants<>+1664(SB), Y2, Y6
 	VFMADD231PS Y3, Y5, Y6
-	VMOVUPS     constants<>+1664(SB), Y5
-	VFMADD231PS constants<>+1696(SB), Y2, Y5
+	VMOVUPS     constants<>+1696(SB), Y5
+	VFMADD231PS constants<>+1728(SB), Y2, Y5
 	VFMADD231PS Y3, Y6, Y5
 	VMOVUPS     constants<>+160(SB), Y6
-	VFMADD231PS constants<>+1728(SB), Y2, Y6
+	VFMADD231PS constants<>+1760(SB), Y2, Y6
 	VFMADD231PS Y3, Y5, Y6
 	VMULPS      Y1, Y4, Y1
 	VMULPS      Y0, Y1, Y1
@@ -10115,27 +10357,27 @@ each7:
 	VMOVUPS     96(AX)(DX*4), Y1
 	VPSRAD      $0x08, Y1, Y1
 	VCVTDQ2PS   Y1, Y1
-	VMULPS      constants<>+1376(SB), Y1, Y1
+	VMULPS      constants<>+1408(SB), Y1, Y1
 	VMULPS      Y1, Y1, Y2
 	VMULPS      Y2, Y2, Y3
-	VMOVUPS     constants<>+1408(SB), Y4
-	VFMADD231PS constants<>+1440(SB), Y2, Y4
-	VMOVUPS     constants<>+1472(SB), Y5
-	VFMADD231PS constants<>+1504(SB), Y2, Y5
+	VMOVUPS     constants<>+1440(SB), Y4
+	VFMADD231PS constants<>+1472(SB), Y2, Y4
+	VMOVUPS     constants<>+1504(SB), Y5
+	VFMADD231PS constants<>+1536(SB), Y2, Y5
 	VFMADD231PS Y3, Y4, Y5
 	VMOVUPS     constants<>+160(SB), Y4
-	VFMADD231PS constants<>+1536(SB), Y2, Y4
+	VFMADD231PS constants<>+1568(SB), Y2, Y4
 	VFMADD231PS Y3, Y5, Y4
 	VMULPS      Y2, Y2, Y3
-	VMOVUPS     constants<>+1568(SB), Y5
-	VMOVUPS     constants<>+1600(SB), Y6
-	VFMADD231PS constants<>+1632(SB), Y2, Y6
+	VMOVUPS     constants<>+1600(SB), Y5
+	VMOVUPS     constants<>+1632(SB), Y6
+	VFMADD231PS constants<>+1664(SB), Y2, Y6
 	VFMADD231PS Y3, Y5, Y6
-	VMOVUPS     constants<>+1664(SB), Y5
-	VFMADD231PS constants<>+1696(SB), Y2, Y5
+	VMOVUPS     constants<>+1696(SB), Y5
+	VFMADD231PS constants<>+1728(SB), Y2, Y5
 	VFMADD231PS Y3, Y6, Y5
 	VMOVUPS     constants<>+160(SB), Y6
-	VFMADD231PS constants<>+1728(SB), Y2, Y6
+	VFMADD231PS constants<>+1760(SB), Y2, Y6
 	VFMADD231PS Y3, Y5, Y6
 	VMULPS      Y1, Y4, Y1
 	VMULPS      Y0, Y1, Y1
@@ -10340,68 +10582,72 @@ DATA constants<>+1216(SB)/8, $0x7f7f7f7f7f7f7f7f
 DATA constants<>+1224(SB)/8, $0x7f7f7f7f7f7f7f7f
 DATA constants<>+1232(SB)/8, $0x7f7f7f7f7f7f7f7f
 DATA constants<>+1240(SB)/8, $0x7f7f7f7f7f7f7f7f
-DATA constants<>+1248(SB)/8, $0x000000ff000000ff
-DATA constants<>+1256(SB)/8, $0x000000ff000000ff
-DATA constants<>+1264(SB)/8, $0x000000ff000000ff
-DATA constants<>+1272(SB)/8, $0x000000ff000000ff
-DATA constants<>+1280(SB)/8, $0x3b8000003b800000
-DATA constants<>+1288(SB)/8, $0x3b8000003b800000
-DATA constants<>+1296(SB)/8, $0x3b8000003b800000
-DATA constants<>+1304(SB)/8, $0x3b8000003b800000
-DATA constants<>+1312(SB)/8, $0x3f0000003f000000
-DATA constants<>+1320(SB)/8, $0x3f0000003f000000
-DATA constants<>+1328(SB)/8, $0x3f0000003f000000
-DATA constants<>+1336(SB)/8, $0x3f0000003f000000
-DATA constants<>+1344(SB)/8, $0x4f0000004f000000
-DATA constants<>+1352(SB)/8, $0x4f0000004f000000
-DATA constants<>+1360(SB)/8, $0x4f0000004f000000
-DATA constants<>+1368(SB)/8, $0x4f0000004f000000
-DATA constants<>+1376(SB)/8, $0x34490fdb34490fdb
-DATA constants<>+1384(SB)/8, $0x34490fdb34490fdb
-DATA constants<>+1392(SB)/8, $0x34490fdb34490fdb
-DATA constants<>+1400(SB)/8, $0x34490fdb34490fdb
-DATA constants<>+1408(SB)/8, $0x3638ef1d3638ef1d
-DATA constants<>+1416(SB)/8, $0x3638ef1d3638ef1d
-DATA constants<>+1424(SB)/8, $0x3638ef1d3638ef1d
-DATA constants<>+1432(SB)/8, $0x3638ef1d3638ef1d
-DATA constants<>+1440(SB)/8, $0xb2d7322bb2d7322b
-DATA constants<>+1448(SB)/8, $0xb2d7322bb2d7322b
-DATA constants<>+1456(SB)/8, $0xb2d7322bb2d7322b
-DATA constants<>+1464(SB)/8, $0xb2d7322bb2d7322b
-DATA constants<>+1472(SB)/8, $0x3c0888893c088889
-DATA constants<>+1480(SB)/8, $0x3c0888893c088889
-DATA constants<>+1488(SB)/8, $0x3c0888893c088889
-DATA constants<>+1496(SB)/8, $0x3c0888893c088889
-DATA constants<>+1504(SB)/8, $0xb9500d01b9500d01
-DATA constants<>+1512(SB)/8, $0xb9500d01b9500d01
-DATA constants<>+1520(SB)/8, $0xb9500d01b9500d01
-DATA constants<>+1528(SB)/8, $0xb9500d01b9500d01
-DATA constants<>+1536(SB)/8, $0xbe2aaaabbe2aaaab
-DATA constants<>+1544(SB)/8, $0xbe2aaaabbe2aaaab
-DATA constants<>+1552(SB)/8, $0xbe2aaaabbe2aaaab
-DATA constants<>+1560(SB)/8, $0xbe2aaaabbe2aaaab
-DATA constants<>+1568(SB)/8, $0x310f76c7310f76c7
-DATA constants<>+1576(SB)/8, $0x310f76c7310f76c7
-DATA constants<>+1584(SB)/8, $0x310f76c7310f76c7
-DATA constants<>+1592(SB)/8, $0x310f76c7310f76c7
-DATA constants<>+1600(SB)/8, $0x37d00d0137d00d01
-DATA constants<>+1608(SB)/8, $0x37d00d0137d00d01
-DATA constants<>+1616(SB)/8, $0x37d00d0137d00d01
-DATA constants<>+1624(SB)/8, $0x37d00d0137d00d01
-DATA constants<>+1632(SB)/8, $0xb493f27eb493f27e
-DATA constants<>+1640(SB)/8, $0xb493f27eb493f27e
-DATA constants<>+1648(SB)/8, $0xb493f27eb493f27e
-DATA constants<>+1656(SB)/8, $0xb493f27eb493f27e
-DATA constants<>+1664(SB)/8, $0x3d2aaaab3d2aaaab
-DATA constants<>+1672(SB)/8, $0x3d2aaaab3d2aaaab
-DATA constants<>+1680(SB)/8, $0x3d2aaaab3d2aaaab
-DATA constants<>+1688(SB)/8, $0x3d2aaaab3d2aaaab
-DATA constants<>+1696(SB)/8, $0xbab60b61bab60b61
-DATA constants<>+1704(SB)/8, $0xbab60b61bab60b61
-DATA constants<>+1712(SB)/8, $0xbab60b61bab60b61
-DATA constants<>+1720(SB)/8, $0xbab60b61bab60b61
-DATA constants<>+1728(SB)/8, $0xbf000000bf000000
-DATA constants<>+1736(SB)/8, $0xbf000000bf000000
-DATA constants<>+1744(SB)/8, $0xbf000000bf000000
-DATA constants<>+1752(SB)/8, $0xbf000000bf000000
-GLOBL constants<>(SB), RODATA|NOPTR, $1760
+DATA constants<>+1248(SB)/8, $0x7fffff007fffff00
+DATA constants<>+1256(SB)/8, $0x7fffff007fffff00
+DATA constants<>+1264(SB)/8, $0x7fffff007fffff00
+DATA constants<>+1272(SB)/8, $0x7fffff007fffff00
+DATA constants<>+1280(SB)/8, $0x000000ff000000ff
+DATA constants<>+1288(SB)/8, $0x000000ff000000ff
+DATA constants<>+1296(SB)/8, $0x000000ff000000ff
+DATA constants<>+1304(SB)/8, $0x000000ff000000ff
+DATA constants<>+1312(SB)/8, $0x3b8000003b800000
+DATA constants<>+1320(SB)/8, $0x3b8000003b800000
+DATA constants<>+1328(SB)/8, $0x3b8000003b800000
+DATA constants<>+1336(SB)/8, $0x3b8000003b800000
+DATA constants<>+1344(SB)/8, $0x3f0000003f000000
+DATA constants<>+1352(SB)/8, $0x3f0000003f000000
+DATA constants<>+1360(SB)/8, $0x3f0000003f000000
+DATA constants<>+1368(SB)/8, $0x3f0000003f000000
+DATA constants<>+1376(SB)/8, $0x4f0000004f000000
+DATA constants<>+1384(SB)/8, $0x4f0000004f000000
+DATA constants<>+1392(SB)/8, $0x4f0000004f000000
+DATA constants<>+1400(SB)/8, $0x4f0000004f000000
+DATA constants<>+1408(SB)/8, $0x34490fdb34490fdb
+DATA constants<>+1416(SB)/8, $0x34490fdb34490fdb
+DATA constants<>+1424(SB)/8, $0x34490fdb34490fdb
+DATA constants<>+1432(SB)/8, $0x34490fdb34490fdb
+DATA constants<>+1440(SB)/8, $0x3638ef1d3638ef1d
+DATA constants<>+1448(SB)/8, $0x3638ef1d3638ef1d
+DATA constants<>+1456(SB)/8, $0x3638ef1d3638ef1d
+DATA constants<>+1464(SB)/8, $0x3638ef1d3638ef1d
+DATA constants<>+1472(SB)/8, $0xb2d7322bb2d7322b
+DATA constants<>+1480(SB)/8, $0xb2d7322bb2d7322b
+DATA constants<>+1488(SB)/8, $0xb2d7322bb2d7322b
+DATA constants<>+1496(SB)/8, $0xb2d7322bb2d7322b
+DATA constants<>+1504(SB)/8, $0x3c0888893c088889
+DATA constants<>+1512(SB)/8, $0x3c0888893c088889
+DATA constants<>+1520(SB)/8, $0x3c0888893c088889
+DATA constants<>+1528(SB)/8, $0x3c0888893c088889
+DATA constants<>+1536(SB)/8, $0xb9500d01b9500d01
+DATA constants<>+1544(SB)/8, $0xb9500d01b9500d01
+DATA constants<>+1552(SB)/8, $0xb9500d01b9500d01
+DATA constants<>+1560(SB)/8, $0xb9500d01b9500d01
+DATA constants<>+1568(SB)/8, $0xbe2aaaabbe2aaaab
+DATA constants<>+1576(SB)/8, $0xbe2aaaabbe2aaaab
+DATA constants<>+1584(SB)/8, $0xbe2aaaabbe2aaaab
+DATA constants<>+1592(SB)/8, $0xbe2aaaabbe2aaaab
+DATA constants<>+1600(SB)/8, $0x310f76c7310f76c7
+DATA constants<>+1608(SB)/8, $0x310f76c7310f76c7
+DATA constants<>+1616(SB)/8, $0x310f76c7310f76c7
+DATA constants<>+1624(SB)/8, $0x310f76c7310f76c7
+DATA constants<>+1632(SB)/8, $0x37d00d0137d00d01
+DATA constants<>+1640(SB)/8, $0x37d00d0137d00d01
+DATA constants<>+1648(SB)/8, $0x37d00d0137d00d01
+DATA constants<>+1656(SB)/8, $0x37d00d0137d00d01
+DATA constants<>+1664(SB)/8, $0xb493f27eb493f27e
+DATA constants<>+1672(SB)/8, $0xb493f27eb493f27e
+DATA constants<>+1680(SB)/8, $0xb493f27eb493f27e
+DATA constants<>+1688(SB)/8, $0xb493f27eb493f27e
+DATA constants<>+1696(SB)/8, $0x3d2aaaab3d2aaaab
+DATA constants<>+1704(SB)/8, $0x3d2aaaab3d2aaaab
+DATA constants<>+1712(SB)/8, $0x3d2aaaab3d2aaaab
+DATA constants<>+1720(SB)/8, $0x3d2aaaab3d2aaaab
+DATA constants<>+1728(SB)/8, $0xbab60b61bab60b61
+DATA constants<>+1736(SB)/8, $0xbab60b61bab60b61
+DATA constants<>+1744(SB)/8, $0xbab60b61bab60b61
+DATA constants<>+1752(SB)/8, $0xbab60b61bab60b61
+DATA constants<>+1760(SB)/8, $0xbf000000bf000000
+DATA constants<>+1768(SB)/8, $0xbf000000bf000000
+DATA constants<>+1776(SB)/8, $0xbf000000bf000000
+DATA constants<>+1784(SB)/8, $0xbf000000bf000000
+GLOBL constants<>(SB), RODATA|NOPTR, $1792

@@ -10209,6 +10209,189 @@ done2:
 setup:
 	JMP body
 
+// func advanceAVX512(dst []float32, src []float32, labels []float32, decisions []uint32, offsets []uint32, fanIn int)
+// Requires: AVX, AVX512BW, AVX512DQ, AVX512F
+TEXT ·advanceAVX512(SB), NOSPLIT, $0-128
+	JMP setup
+
+body:
+	MOVQ dst_base+0(FP), AX
+	MOVQ src_base+24(FP), CX
+	MOVQ labels_base+48(FP), DX
+	MOVQ decisions_base+72(FP), BX
+	MOVQ offsets_base+96(FP), SI
+	MOVQ offsets_len+104(FP), DI
+	LEAQ (SI)(DI*4), DI
+	MOVQ fanIn+120(FP), R8
+	CMPQ R8, $0x02
+	JEQ  taken1
+	DECQ R8
+	JEQ  taken3
+
+until5:
+	MOVL    (SI), R9
+	MOVL    4(SI), R10
+	ADDQ    $0x08, SI
+	VMOVUPS (CX)(R9*1), Z0
+	VADDPS  (DX)(R10*1), Z0, Z0
+	MOVQ    R8, R9
+
+repeat6:
+	MOVL     (SI), R10
+	MOVL     4(SI), R11
+	ADDQ     $0x08, SI
+	VMOVUPS  (CX)(R10*1), Z1
+	VADDPS   (DX)(R11*1), Z1, Z1
+	VSUBPS   Z0, Z1, Z2
+	VSUBPS   Z1, Z0, Z3
+	VMINPS   Z1, Z0, Z0
+	VPMOVD2M Z2, K1
+	KMOVQ    K1, R10
+	MOVW     R10, (BX)
+	VPMOVD2M Z3, K1
+	KMOVQ    K1, R10
+	MOVW     R10, 2(BX)
+	ADDQ     $0x04, BX
+	DECQ     R9
+	JNZ      repeat6
+	VMOVUPS  Z0, (AX)
+	ADDQ     $0x40, AX
+	CMPQ     SI, DI
+	JB       until5
+	JMP      joined4
+
+taken3:
+until7:
+	MOVL    (SI), BX
+	MOVL    4(SI), R8
+	ADDQ    $0x08, SI
+	VMOVUPS (CX)(BX*1), Z0
+	VADDPS  (DX)(R8*1), Z0, Z0
+	VMOVUPS Z0, (AX)
+	ADDQ    $0x40, AX
+	CMPQ    SI, DI
+	JB      until7
+
+joined4:
+	JMP joined2
+
+taken1:
+until8:
+	MOVL     (SI), R8
+	MOVL     4(SI), R9
+	ADDQ     $0x08, SI
+	VMOVUPS  (CX)(R8*1), Z0
+	VADDPS   (DX)(R9*1), Z0, Z0
+	MOVL     (SI), R8
+	MOVL     4(SI), R9
+	ADDQ     $0x08, SI
+	VMOVUPS  (CX)(R8*1), Z1
+	VADDPS   (DX)(R9*1), Z1, Z1
+	VSUBPS   Z0, Z1, Z2
+	VSUBPS   Z1, Z0, Z3
+	VMINPS   Z1, Z0, Z0
+	VPMOVD2M Z2, K1
+	KMOVQ    K1, R8
+	MOVW     R8, (BX)
+	VPMOVD2M Z3, K1
+	KMOVQ    K1, R8
+	MOVW     R8, 2(BX)
+	ADDQ     $0x04, BX
+	VMOVUPS  Z0, (AX)
+	ADDQ     $0x40, AX
+	CMPQ     SI, DI
+	JB       until8
+
+joined2:
+	VZEROUPPER
+	RET
+
+setup:
+	JMP body
+
+// func costsAVX512(dst []float32, llrs []float32, stride int, values int)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·costsAVX512(SB), NOSPLIT, $0-64
+	JMP setup
+
+body:
+	MOVQ   stride+48(FP), AX
+	SHLQ   $0x02, AX
+	VXORPS Z0, Z0, Z0
+	MOVQ   llrs_base+24(FP), CX
+	MOVQ   values+56(FP), DX
+
+repeat1:
+	VMOVUPS (CX), Z1
+	VMINPS  Z1, Z0, Z0
+	ADDQ    AX, CX
+	DECQ    DX
+	JNZ     repeat1
+	MOVQ    dst_base+0(FP), CX
+	VXORPS  Z1, Z1, Z1
+	VSUBPS  Z0, Z1, Z1
+	VANDPS  Z2, Z1, Z1
+	VMOVUPS Z1, (CX)
+	ADDQ    $0x40, CX
+	MOVQ    llrs_base+24(FP), DX
+	MOVQ    values+56(FP), BX
+
+repeat2:
+	VMOVUPS (DX), Z1
+	VSUBPS  Z0, Z1, Z1
+	VANDPS  Z2, Z1, Z1
+	VMOVUPS Z1, (CX)
+	ADDQ    $0x40, CX
+	ADDQ    AX, DX
+	DECQ    BX
+	JNZ     repeat2
+	VZEROUPPER
+	RET
+
+setup:
+	VMOVUPS constants<>+2048(SB), Z2
+	JMP     body
+
+// func subtractLeastAVX512(rows []float32)
+// Requires: AVX, AVX512F
+TEXT ·subtractLeastAVX512(SB), NOSPLIT, $0-24
+	JMP setup
+
+body:
+	MOVQ    rows_base+0(FP), AX
+	MOVQ    rows_len+8(FP), CX
+	SHLQ    $0x02, CX
+	VMOVUPS (AX), Z0
+	XORQ    DX, DX
+
+each1:
+	LEAQ   64(DX), BX
+	CMPQ   BX, CX
+	JA     done2
+	VMINPS (AX)(DX*1), Z0, Z0
+	ADDQ   $0x00000040, DX
+	JMP    each1
+
+done2:
+	XORQ DX, DX
+
+each3:
+	LEAQ    64(DX), BX
+	CMPQ    BX, CX
+	JA      done4
+	VMOVUPS (AX)(DX*1), Z1
+	VSUBPS  Z0, Z1, Z1
+	VMOVUPS Z1, (AX)(DX*1)
+	ADDQ    $0x00000040, DX
+	JMP     each3
+
+done4:
+	VZEROUPPER
+	RET
+
+setup:
+	JMP body
+
 // func gaussianAVX512(dst []float32, state *Generator)
 // Requires: AVX, AVX512DQ, AVX512F
 TEXT ·gaussianAVX512(SB), NOSPLIT, $0-32
@@ -10310,18 +10493,18 @@ each5:
 	VFMADD231PS Z21, Z2, Z6
 	VFMADD231PS Z3, Z4, Z6
 	VMOVUPS     Z22, Z4
-	VFMADD231PS constants<>+2048(SB), Z2, Z4
+	VFMADD231PS constants<>+2112(SB), Z2, Z4
 	VFMADD231PS Z3, Z6, Z4
 	VMULPS      Z2, Z2, Z3
-	VMOVUPS     constants<>+2112(SB), Z6
-	VMOVUPS     constants<>+2176(SB), Z7
-	VFMADD231PS constants<>+2240(SB), Z2, Z7
+	VMOVUPS     constants<>+2176(SB), Z6
+	VMOVUPS     constants<>+2240(SB), Z7
+	VFMADD231PS constants<>+2304(SB), Z2, Z7
 	VFMADD231PS Z3, Z6, Z7
-	VMOVUPS     constants<>+2304(SB), Z6
-	VFMADD231PS constants<>+2368(SB), Z2, Z6
+	VMOVUPS     constants<>+2368(SB), Z6
+	VFMADD231PS constants<>+2432(SB), Z2, Z6
 	VFMADD231PS Z3, Z7, Z6
 	VMOVUPS     Z22, Z7
-	VFMADD231PS constants<>+2432(SB), Z2, Z7
+	VFMADD231PS constants<>+2496(SB), Z2, Z7
 	VFMADD231PS Z3, Z6, Z7
 	VMULPS      Z1, Z4, Z1
 	VMULPS      Z0, Z1, Z1
@@ -10337,10 +10520,10 @@ done6:
 
 setup:
 	VMOVUPS constants<>+1472(SB), Z5
-	VMOVUPS constants<>+2496(SB), Z6
-	VMOVUPS constants<>+2560(SB), Z7
-	VMOVUPS constants<>+2624(SB), Z8
-	VMOVUPS constants<>+2688(SB), Z9
+	VMOVUPS constants<>+2560(SB), Z6
+	VMOVUPS constants<>+2624(SB), Z7
+	VMOVUPS constants<>+2688(SB), Z8
+	VMOVUPS constants<>+2752(SB), Z9
 	VMOVUPS constants<>+832(SB), Z10
 	VMOVUPS constants<>+896(SB), Z11
 	VMOVUPS constants<>+960(SB), Z12
@@ -10348,11 +10531,11 @@ setup:
 	VMOVUPS constants<>+1088(SB), Z14
 	VMOVUPS constants<>+1152(SB), Z15
 	VMOVUPS constants<>+64(SB), Z16
-	VMOVUPS constants<>+2752(SB), Z17
-	VMOVUPS constants<>+2816(SB), Z18
-	VMOVUPS constants<>+2880(SB), Z19
-	VMOVUPS constants<>+2944(SB), Z20
-	VMOVUPS constants<>+3008(SB), Z21
+	VMOVUPS constants<>+2816(SB), Z17
+	VMOVUPS constants<>+2880(SB), Z18
+	VMOVUPS constants<>+2944(SB), Z19
+	VMOVUPS constants<>+3008(SB), Z20
+	VMOVUPS constants<>+3072(SB), Z21
 	VMOVUPS constants<>+192(SB), Z22
 	JMP     body
 
@@ -10644,132 +10827,140 @@ DATA constants<>+2016(SB)/8, $0x7f7f7f7f7f7f7f7f
 DATA constants<>+2024(SB)/8, $0x7f7f7f7f7f7f7f7f
 DATA constants<>+2032(SB)/8, $0x7f7f7f7f7f7f7f7f
 DATA constants<>+2040(SB)/8, $0x7f7f7f7f7f7f7f7f
-DATA constants<>+2048(SB)/8, $0xbe2aaaabbe2aaaab
-DATA constants<>+2056(SB)/8, $0xbe2aaaabbe2aaaab
-DATA constants<>+2064(SB)/8, $0xbe2aaaabbe2aaaab
-DATA constants<>+2072(SB)/8, $0xbe2aaaabbe2aaaab
-DATA constants<>+2080(SB)/8, $0xbe2aaaabbe2aaaab
-DATA constants<>+2088(SB)/8, $0xbe2aaaabbe2aaaab
-DATA constants<>+2096(SB)/8, $0xbe2aaaabbe2aaaab
-DATA constants<>+2104(SB)/8, $0xbe2aaaabbe2aaaab
-DATA constants<>+2112(SB)/8, $0x310f76c7310f76c7
-DATA constants<>+2120(SB)/8, $0x310f76c7310f76c7
-DATA constants<>+2128(SB)/8, $0x310f76c7310f76c7
-DATA constants<>+2136(SB)/8, $0x310f76c7310f76c7
-DATA constants<>+2144(SB)/8, $0x310f76c7310f76c7
-DATA constants<>+2152(SB)/8, $0x310f76c7310f76c7
-DATA constants<>+2160(SB)/8, $0x310f76c7310f76c7
-DATA constants<>+2168(SB)/8, $0x310f76c7310f76c7
-DATA constants<>+2176(SB)/8, $0x37d00d0137d00d01
-DATA constants<>+2184(SB)/8, $0x37d00d0137d00d01
-DATA constants<>+2192(SB)/8, $0x37d00d0137d00d01
-DATA constants<>+2200(SB)/8, $0x37d00d0137d00d01
-DATA constants<>+2208(SB)/8, $0x37d00d0137d00d01
-DATA constants<>+2216(SB)/8, $0x37d00d0137d00d01
-DATA constants<>+2224(SB)/8, $0x37d00d0137d00d01
-DATA constants<>+2232(SB)/8, $0x37d00d0137d00d01
-DATA constants<>+2240(SB)/8, $0xb493f27eb493f27e
-DATA constants<>+2248(SB)/8, $0xb493f27eb493f27e
-DATA constants<>+2256(SB)/8, $0xb493f27eb493f27e
-DATA constants<>+2264(SB)/8, $0xb493f27eb493f27e
-DATA constants<>+2272(SB)/8, $0xb493f27eb493f27e
-DATA constants<>+2280(SB)/8, $0xb493f27eb493f27e
-DATA constants<>+2288(SB)/8, $0xb493f27eb493f27e
-DATA constants<>+2296(SB)/8, $0xb493f27eb493f27e
-DATA constants<>+2304(SB)/8, $0x3d2aaaab3d2aaaab
-DATA constants<>+2312(SB)/8, $0x3d2aaaab3d2aaaab
-DATA constants<>+2320(SB)/8, $0x3d2aaaab3d2aaaab
-DATA constants<>+2328(SB)/8, $0x3d2aaaab3d2aaaab
-DATA constants<>+2336(SB)/8, $0x3d2aaaab3d2aaaab
-DATA constants<>+2344(SB)/8, $0x3d2aaaab3d2aaaab
-DATA constants<>+2352(SB)/8, $0x3d2aaaab3d2aaaab
-DATA constants<>+2360(SB)/8, $0x3d2aaaab3d2aaaab
-DATA constants<>+2368(SB)/8, $0xbab60b61bab60b61
-DATA constants<>+2376(SB)/8, $0xbab60b61bab60b61
-DATA constants<>+2384(SB)/8, $0xbab60b61bab60b61
-DATA constants<>+2392(SB)/8, $0xbab60b61bab60b61
-DATA constants<>+2400(SB)/8, $0xbab60b61bab60b61
-DATA constants<>+2408(SB)/8, $0xbab60b61bab60b61
-DATA constants<>+2416(SB)/8, $0xbab60b61bab60b61
-DATA constants<>+2424(SB)/8, $0xbab60b61bab60b61
-DATA constants<>+2432(SB)/8, $0xbf000000bf000000
-DATA constants<>+2440(SB)/8, $0xbf000000bf000000
-DATA constants<>+2448(SB)/8, $0xbf000000bf000000
-DATA constants<>+2456(SB)/8, $0xbf000000bf000000
-DATA constants<>+2464(SB)/8, $0xbf000000bf000000
-DATA constants<>+2472(SB)/8, $0xbf000000bf000000
-DATA constants<>+2480(SB)/8, $0xbf000000bf000000
-DATA constants<>+2488(SB)/8, $0xbf000000bf000000
-DATA constants<>+2496(SB)/8, $0x000000ff000000ff
-DATA constants<>+2504(SB)/8, $0x000000ff000000ff
-DATA constants<>+2512(SB)/8, $0x000000ff000000ff
-DATA constants<>+2520(SB)/8, $0x000000ff000000ff
-DATA constants<>+2528(SB)/8, $0x000000ff000000ff
-DATA constants<>+2536(SB)/8, $0x000000ff000000ff
-DATA constants<>+2544(SB)/8, $0x000000ff000000ff
-DATA constants<>+2552(SB)/8, $0x000000ff000000ff
-DATA constants<>+2560(SB)/8, $0x3b8000003b800000
-DATA constants<>+2568(SB)/8, $0x3b8000003b800000
-DATA constants<>+2576(SB)/8, $0x3b8000003b800000
-DATA constants<>+2584(SB)/8, $0x3b8000003b800000
-DATA constants<>+2592(SB)/8, $0x3b8000003b800000
-DATA constants<>+2600(SB)/8, $0x3b8000003b800000
-DATA constants<>+2608(SB)/8, $0x3b8000003b800000
-DATA constants<>+2616(SB)/8, $0x3b8000003b800000
-DATA constants<>+2624(SB)/8, $0x3f0000003f000000
-DATA constants<>+2632(SB)/8, $0x3f0000003f000000
-DATA constants<>+2640(SB)/8, $0x3f0000003f000000
-DATA constants<>+2648(SB)/8, $0x3f0000003f000000
-DATA constants<>+2656(SB)/8, $0x3f0000003f000000
-DATA constants<>+2664(SB)/8, $0x3f0000003f000000
-DATA constants<>+2672(SB)/8, $0x3f0000003f000000
-DATA constants<>+2680(SB)/8, $0x3f0000003f000000
-DATA constants<>+2688(SB)/8, $0x4f0000004f000000
-DATA constants<>+2696(SB)/8, $0x4f0000004f000000
-DATA constants<>+2704(SB)/8, $0x4f0000004f000000
-DATA constants<>+2712(SB)/8, $0x4f0000004f000000
-DATA constants<>+2720(SB)/8, $0x4f0000004f000000
-DATA constants<>+2728(SB)/8, $0x4f0000004f000000
-DATA constants<>+2736(SB)/8, $0x4f0000004f000000
-DATA constants<>+2744(SB)/8, $0x4f0000004f000000
-DATA constants<>+2752(SB)/8, $0x34490fdb34490fdb
-DATA constants<>+2760(SB)/8, $0x34490fdb34490fdb
-DATA constants<>+2768(SB)/8, $0x34490fdb34490fdb
-DATA constants<>+2776(SB)/8, $0x34490fdb34490fdb
-DATA constants<>+2784(SB)/8, $0x34490fdb34490fdb
-DATA constants<>+2792(SB)/8, $0x34490fdb34490fdb
-DATA constants<>+2800(SB)/8, $0x34490fdb34490fdb
-DATA constants<>+2808(SB)/8, $0x34490fdb34490fdb
-DATA constants<>+2816(SB)/8, $0x3638ef1d3638ef1d
-DATA constants<>+2824(SB)/8, $0x3638ef1d3638ef1d
-DATA constants<>+2832(SB)/8, $0x3638ef1d3638ef1d
-DATA constants<>+2840(SB)/8, $0x3638ef1d3638ef1d
-DATA constants<>+2848(SB)/8, $0x3638ef1d3638ef1d
-DATA constants<>+2856(SB)/8, $0x3638ef1d3638ef1d
-DATA constants<>+2864(SB)/8, $0x3638ef1d3638ef1d
-DATA constants<>+2872(SB)/8, $0x3638ef1d3638ef1d
-DATA constants<>+2880(SB)/8, $0xb2d7322bb2d7322b
-DATA constants<>+2888(SB)/8, $0xb2d7322bb2d7322b
-DATA constants<>+2896(SB)/8, $0xb2d7322bb2d7322b
-DATA constants<>+2904(SB)/8, $0xb2d7322bb2d7322b
-DATA constants<>+2912(SB)/8, $0xb2d7322bb2d7322b
-DATA constants<>+2920(SB)/8, $0xb2d7322bb2d7322b
-DATA constants<>+2928(SB)/8, $0xb2d7322bb2d7322b
-DATA constants<>+2936(SB)/8, $0xb2d7322bb2d7322b
-DATA constants<>+2944(SB)/8, $0x3c0888893c088889
-DATA constants<>+2952(SB)/8, $0x3c0888893c088889
-DATA constants<>+2960(SB)/8, $0x3c0888893c088889
-DATA constants<>+2968(SB)/8, $0x3c0888893c088889
-DATA constants<>+2976(SB)/8, $0x3c0888893c088889
-DATA constants<>+2984(SB)/8, $0x3c0888893c088889
-DATA constants<>+2992(SB)/8, $0x3c0888893c088889
-DATA constants<>+3000(SB)/8, $0x3c0888893c088889
-DATA constants<>+3008(SB)/8, $0xb9500d01b9500d01
-DATA constants<>+3016(SB)/8, $0xb9500d01b9500d01
-DATA constants<>+3024(SB)/8, $0xb9500d01b9500d01
-DATA constants<>+3032(SB)/8, $0xb9500d01b9500d01
-DATA constants<>+3040(SB)/8, $0xb9500d01b9500d01
-DATA constants<>+3048(SB)/8, $0xb9500d01b9500d01
-DATA constants<>+3056(SB)/8, $0xb9500d01b9500d01
-DATA constants<>+3064(SB)/8, $0xb9500d01b9500d01
-GLOBL constants<>(SB), RODATA|NOPTR, $3072
+DATA constants<>+2048(SB)/8, $0x7fffff007fffff00
+DATA constants<>+2056(SB)/8, $0x7fffff007fffff00
+DATA constants<>+2064(SB)/8, $0x7fffff007fffff00
+DATA constants<>+2072(SB)/8, $0x7fffff007fffff00
+DATA constants<>+2080(SB)/8, $0x7fffff007fffff00
+DATA constants<>+2088(SB)/8, $0x7fffff007fffff00
+DATA constants<>+2096(SB)/8, $0x7fffff007fffff00
+DATA constants<>+2104(SB)/8, $0x7fffff007fffff00
+DATA constants<>+2112(SB)/8, $0xbe2aaaabbe2aaaab
+DATA constants<>+2120(SB)/8, $0xbe2aaaabbe2aaaab
+DATA constants<>+2128(SB)/8, $0xbe2aaaabbe2aaaab
+DATA constants<>+2136(SB)/8, $0xbe2aaaabbe2aaaab
+DATA constants<>+2144(SB)/8, $0xbe2aaaabbe2aaaab
+DATA constants<>+2152(SB)/8, $0xbe2aaaabbe2aaaab
+DATA constants<>+2160(SB)/8, $0xbe2aaaabbe2aaaab
+DATA constants<>+2168(SB)/8, $0xbe2aaaabbe2aaaab
+DATA constants<>+2176(SB)/8, $0x310f76c7310f76c7
+DATA constants<>+2184(SB)/8, $0x310f76c7310f76c7
+DATA constants<>+2192(SB)/8, $0x310f76c7310f76c7
+DATA constants<>+2200(SB)/8, $0x310f76c7310f76c7
+DATA constants<>+2208(SB)/8, $0x310f76c7310f76c7
+DATA constants<>+2216(SB)/8, $0x310f76c7310f76c7
+DATA constants<>+2224(SB)/8, $0x310f76c7310f76c7
+DATA constants<>+2232(SB)/8, $0x310f76c7310f76c7
+DATA constants<>+2240(SB)/8, $0x37d00d0137d00d01
+DATA constants<>+2248(SB)/8, $0x37d00d0137d00d01
+DATA constants<>+2256(SB)/8, $0x37d00d0137d00d01
+DATA constants<>+2264(SB)/8, $0x37d00d0137d00d01
+DATA constants<>+2272(SB)/8, $0x37d00d0137d00d01
+DATA constants<>+2280(SB)/8, $0x37d00d0137d00d01
+DATA constants<>+2288(SB)/8, $0x37d00d0137d00d01
+DATA constants<>+2296(SB)/8, $0x37d00d0137d00d01
+DATA constants<>+2304(SB)/8, $0xb493f27eb493f27e
+DATA constants<>+2312(SB)/8, $0xb493f27eb493f27e
+DATA constants<>+2320(SB)/8, $0xb493f27eb493f27e
+DATA constants<>+2328(SB)/8, $0xb493f27eb493f27e
+DATA constants<>+2336(SB)/8, $0xb493f27eb493f27e
+DATA constants<>+2344(SB)/8, $0xb493f27eb493f27e
+DATA constants<>+2352(SB)/8, $0xb493f27eb493f27e
+DATA constants<>+2360(SB)/8, $0xb493f27eb493f27e
+DATA constants<>+2368(SB)/8, $0x3d2aaaab3d2aaaab
+DATA constants<>+2376(SB)/8, $0x3d2aaaab3d2aaaab
+DATA constants<>+2384(SB)/8, $0x3d2aaaab3d2aaaab
+DATA constants<>+2392(SB)/8, $0x3d2aaaab3d2aaaab
+DATA constants<>+2400(SB)/8, $0x3d2aaaab3d2aaaab
+DATA constants<>+2408(SB)/8, $0x3d2aaaab3d2aaaab
+DATA constants<>+2416(SB)/8, $0x3d2aaaab3d2aaaab
+DATA constants<>+2424(SB)/8, $0x3d2aaaab3d2aaaab
+DATA constants<>+2432(SB)/8, $0xbab60b61bab60b61
+DATA constants<>+2440(SB)/8, $0xbab60b61bab60b61
+DATA constants<>+2448(SB)/8, $0xbab60b61bab60b61
+DATA constants<>+2456(SB)/8, $0xbab60b61bab60b61
+DATA constants<>+2464(SB)/8, $0xbab60b61bab60b61
+DATA constants<>+2472(SB)/8, $0xbab60b61bab60b61
+DATA constants<>+2480(SB)/8, $0xbab60b61bab60b61
+DATA constants<>+2488(SB)/8, $0xbab60b61bab60b61
+DATA constants<>+2496(SB)/8, $0xbf000000bf000000
+DATA constants<>+2504(SB)/8, $0xbf000000bf000000
+DATA constants<>+2512(SB)/8, $0xbf000000bf000000
+DATA constants<>+2520(SB)/8, $0xbf000000bf000000
+DATA constants<>+2528(SB)/8, $0xbf000000bf000000
+DATA constants<>+2536(SB)/8, $0xbf000000bf000000
+DATA constants<>+2544(SB)/8, $0xbf000000bf000000
+DATA constants<>+2552(SB)/8, $0xbf000000bf000000
+DATA constants<>+2560(SB)/8, $0x000000ff000000ff
+DATA constants<>+2568(SB)/8, $0x000000ff000000ff
+DATA constants<>+2576(SB)/8, $0x000000ff000000ff
+DATA constants<>+2584(SB)/8, $0x000000ff000000ff
+DATA constants<>+2592(SB)/8, $0x000000ff000000ff
+DATA constants<>+2600(SB)/8, $0x000000ff000000ff
+DATA constants<>+2608(SB)/8, $0x000000ff000000ff
+DATA constants<>+2616(SB)/8, $0x000000ff000000ff
+DATA constants<>+2624(SB)/8, $0x3b8000003b800000
+DATA constants<>+2632(SB)/8, $0x3b8000003b800000
+DATA constants<>+2640(SB)/8, $0x3b8000003b800000
+DATA constants<>+2648(SB)/8, $0x3b8000003b800000
+DATA constants<>+2656(SB)/8, $0x3b8000003b800000
+DATA constants<>+2664(SB)/8, $0x3b8000003b800000
+DATA constants<>+2672(SB)/8, $0x3b8000003b800000
+DATA constants<>+2680(SB)/8, $0x3b8000003b800000
+DATA constants<>+2688(SB)/8, $0x3f0000003f000000
+DATA constants<>+2696(SB)/8, $0x3f0000003f000000
+DATA constants<>+2704(SB)/8, $0x3f0000003f000000
+DATA constants<>+2712(SB)/8, $0x3f0000003f000000
+DATA constants<>+2720(SB)/8, $0x3f0000003f000000
+DATA constants<>+2728(SB)/8, $0x3f0000003f000000
+DATA constants<>+2736(SB)/8, $0x3f0000003f000000
+DATA constants<>+2744(SB)/8, $0x3f0000003f000000
+DATA constants<>+2752(SB)/8, $0x4f0000004f000000
+DATA constants<>+2760(SB)/8, $0x4f0000004f000000
+DATA constants<>+2768(SB)/8, $0x4f0000004f000000
+DATA constants<>+2776(SB)/8, $0x4f0000004f000000
+DATA constants<>+2784(SB)/8, $0x4f0000004f000000
+DATA constants<>+2792(SB)/8, $0x4f0000004f000000
+DATA constants<>+2800(SB)/8, $0x4f0000004f000000
+DATA constants<>+2808(SB)/8, $0x4f0000004f000000
+DATA constants<>+2816(SB)/8, $0x34490fdb34490fdb
+DATA constants<>+2824(SB)/8, $0x34490fdb34490fdb
+DATA constants<>+2832(SB)/8, $0x34490fdb34490fdb
+DATA constants<>+2840(SB)/8, $0x34490fdb34490fdb
+DATA constants<>+2848(SB)/8, $0x34490fdb34490fdb
+DATA constants<>+2856(SB)/8, $0x34490fdb34490fdb
+DATA constants<>+2864(SB)/8, $0x34490fdb34490fdb
+DATA constants<>+2872(SB)/8, $0x34490fdb34490fdb
+DATA constants<>+2880(SB)/8, $0x3638ef1d3638ef1d
+DATA constants<>+2888(SB)/8, $0x3638ef1d3638ef1d
+DATA constants<>+2896(SB)/8, $0x3638ef1d3638ef1d
+DATA constants<>+2904(SB)/8, $0x3638ef1d3638ef1d
+DATA constants<>+2912(SB)/8, $0x3638ef1d3638ef1d
+DATA constants<>+2920(SB)/8, $0x3638ef1d3638ef1d
+DATA constants<>+2928(SB)/8, $0x3638ef1d3638ef1d
+DATA constants<>+2936(SB)/8, $0x3638ef1d3638ef1d
+DATA constants<>+2944(SB)/8, $0xb2d7322bb2d7322b
+DATA constants<>+2952(SB)/8, $0xb2d7322bb2d7322b
+DATA constants<>+2960(SB)/8, $0xb2d7322bb2d7322b
+DATA constants<>+2968(SB)/8, $0xb2d7322bb2d7322b
+DATA constants<>+2976(SB)/8, $0xb2d7322bb2d7322b
+DATA constants<>+2984(SB)/8, $0xb2d7322bb2d7322b
+DATA constants<>+2992(SB)/8, $0xb2d7322bb2d7322b
+DATA constants<>+3000(SB)/8, $0xb2d7322bb2d7322b
+DATA constants<>+3008(SB)/8, $0x3c0888893c088889
+DATA constants<>+3016(SB)/8, $0x3c0888893c088889
+DATA constants<>+3024(SB)/8, $0x3c0888893c088889
+DATA constants<>+3032(SB)/8, $0x3c0888893c088889
+DATA constants<>+3040(SB)/8, $0x3c0888893c088889
+DATA constants<>+3048(SB)/8, $0x3c0888893c088889
+DATA constants<>+3056(SB)/8, $0x3c0888893c088889
+DATA constants<>+3064(SB)/8, $0x3c0888893c088889
+DATA constants<>+3072(SB)/8, $0xb9500d01b9500d01
+DATA constants<>+3080(SB)/8, $0xb9500d01b9500d01
+DATA constants<>+3088(SB)/8, $0xb9500d01b9500d01
+DATA constants<>+3096(SB)/8, $0xb9500d01b9500d01
+DATA constants<>+3104(SB)/8, $0xb9500d01b9500d01
+DATA constants<>+3112(SB)/8, $0xb9500d01b9500d01
+DATA constants<>+3120(SB)/8, $0xb9500d01b9500d01
+DATA constants<>+3128(SB)/8, $0xb9500d01b9500d01
+GLOBL constants<>(SB), RODATA|NOPTR, $3136

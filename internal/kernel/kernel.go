@@ -63,6 +63,10 @@ type path struct {
 	weak    func(src []byte, bound uint32) (lanes uint64)
 	closest func(ratios *[FloatLanes]float32, rows []float32, stride, q int)
 
+	advance       func(dst, src, labels []float32, decisions, offsets []uint32, fanIn int)
+	costs         func(dst, llrs []float32, stride, values int)
+	subtractLeast func(rows []float32)
+
 	gaussian func(dst []float32, state *Generator)
 	modulate func(noise []float32, bits []uint8, signal, spread float32)
 }
@@ -78,6 +82,7 @@ var plain = path{
 	survey: surveyGo, quantize: quantizeGo, quantizeLanes: quantizeLanesGo, widen: widenGo,
 	survey8: survey8Go, rescale: rescaleGo,
 	weak8: weakGo[int8], weak: weakGo[float32], closest: closestGo,
+	advance: advanceGo, costs: costsGo, subtractLeast: subtractLeastGo,
 	gaussian: gaussianGo, modulate: modulateGo,
 }
 

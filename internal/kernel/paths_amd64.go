@@ -28,6 +28,7 @@ var avx2 = path{
 	survey: surveyAVX2, quantize: quantizeAVX2, quantizeLanes: quantizeLanesAVX2, widen: widenAVX2,
 	survey8: survey8AVX2, rescale: rescaleAVX2,
 	weak8: weak8AVX2, weak: weakAVX2, closest: closestAVX2,
+	advance: advanceAVX2, costs: costsAVX2, subtractLeast: subtractLeastAVX2,
 	gaussian: gaussianAVX2, modulate: modulateAVX2,
 }
 
@@ -61,6 +62,9 @@ func weakAVX2(src []byte, bound uint32) (lanes uint64)
 func closestAVX2(ratios *[FloatLanes]float32, rows []float32, stride, q int)
 func signs8AVX2(dst []uint8, src []int8)
 func signsAVX2(dst []uint8, src []float32)
+func advanceAVX2(dst, src, labels []float32, decisions, offsets []uint32, fanIn int)
+func costsAVX2(dst, llrs []float32, stride, values int)
+func subtractLeastAVX2(rows []float32)
 func gaussianAVX2(dst []float32, state *Generator)
 func modulateAVX2(noise []float32, bits []uint8, signal, spread float32)
 
@@ -75,6 +79,7 @@ var avx512 = path{
 	survey: surveyAVX512, quantize: quantizeAVX512, quantizeLanes: quantizeLanesAVX512, widen: widenAVX512,
 	survey8: survey8AVX512, rescale: rescaleAVX512,
 	weak8: weak8AVX512, weak: weakAVX512, closest: closestAVX512,
+	advance: advanceAVX512, costs: costsAVX512, subtractLeast: subtractLeastAVX512,
 	gaussian: gaussianAVX512, modulate: modulateAVX512,
 }
 
@@ -108,5 +113,8 @@ func weakAVX512(src []byte, bound uint32) (lanes uint64)
 func closestAVX512(ratios *[FloatLanes]float32, rows []float32, stride, q int)
 func signs8AVX512(dst []uint8, src []int8)
 func signsAVX512(dst []uint8, src []float32)
+func advanceAVX512(dst, src, labels []float32, decisions, offsets []uint32, fanIn int)
+func costsAVX512(dst, llrs []float32, stride, values int)
+func subtractLeastAVX512(rows []float32)
 func gaussianAVX512(dst []float32, state *Generator)
 func modulateAVX512(noise []float32, bits []uint8, signal, spread float32)
