@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"context"
 	"fmt"
+	"io"
 	"log"
 	"os"
 	"os/exec"
@@ -59,14 +60,23 @@ func loadMatrix(name string) *sparse.Matrix { return loadFile(name, matrixio.Opt
 
 // itpp returns the coded Mbit/s of IT++'s min-sum on the WiMAX matrix.
 func itpp() float64 {
+	source := must(os.ReadFile(filepath.Join(*shared, "yardstick/itpp_minsum.cpp")))
+	out := runWithITPP(source, nil, filepath.Join(*shared, wimaxFile))
+	return must(strconv.ParseFloat(string(bytes.TrimSpace(out)), 64))
+}
+
+// runWithITPP compiles a C++ program that uses IT++, runs it, and returns its output.
+func runWithITPP(source []byte, input io.Reader, args ...string) []byte {
 	dir := must(os.MkdirTemp("", "tricode-bench"))
 	defer func() { check(os.RemoveAll(dir)) }()
 	program := filepath.Join(dir, "itpp")
-	if out, err := exec.Command("g++", "-O2", filepath.Join(*shared, "yardstick/itpp_minsum.cpp"), "-litpp", "-o", program).CombinedOutput(); err != nil {
+	check(os.WriteFile(program+".cpp", source, 0o600))
+	if out, err := exec.Command("g++", "-O2", program+".cpp", "-litpp", "-o", program).CombinedOutput(); err != nil {
 		log.Panicf("cannot build the IT++ yardstick: %v\n%s", err, out)
 	}
-	out := must(exec.Command(program, filepath.Join(*shared, wimaxFile)).Output())
-	return must(strconv.ParseFloat(string(bytes.TrimSpace(out)), 64))
+	run := exec.Command(program, args...)
+	run.Stdin = input
+	return must(run.Output())
 }
 
 // decoding returns a task that decodes noise at Es/N0 = -1 dB, from float LLRs to

@@ -2,6 +2,7 @@ package decode
 
 import (
 	"fmt"
+	"math"
 
 	"github.com/tricode-fec/tricode/code"
 	"github.com/tricode-fec/tricode/sparse"
@@ -26,8 +27,14 @@ func Caveat(h *sparse.Matrix) string {
 
 // CodeCaveat is [Caveat] for a convolutional code.
 func CodeCaveat(c *code.Code) string {
-	return caveat(c.Period()*c.N(), c.Lift(), c.Column,
+	text := caveat(c.Period()*c.N(), c.Lift(), c.Column,
 		func(dst []sparse.Entry, in sparse.Entry) []sparse.Entry { return c.Row(dst, in.Row) })
+	// The degree is at most μ(n-k), which bounds the branches of the trellis.
+	branches := math.Pow(float64(c.Field().Size()), float64(c.Memory()*c.Checks()+c.K()))
+	if text != "" && c.Lift() == 1 && c.Period() == 1 && (branches <= smallTrellis || prefersViterbi(c)) {
+		text += "; the viterbi decoder is one"
+	}
+	return text
 }
 
 // caveat counts the 4-cycles through every step-th column. column gives the entries

@@ -48,7 +48,7 @@ type trellisSection struct {
 	// Its cost is that of positions[0], to which sums[i] adds that of positions[i+1].
 	positions []int
 	sums      []*kernel.Section
-	symbols   []uint8 // width for each label
+	symbols   [][]uint8 // by place in the section, and by label
 }
 
 // A span is a generator, as its symbols from the first nonzero one to the last.

@@ -140,8 +140,9 @@ func (b *sectionBuilder) values(digits []int, factor func(generator int) gf.Elem
 func (s *trellisSection) addPosition(branches []kernel.Branch, position, q int, values []uint8) {
 	s.positions = append(s.positions, position)
 	if len(s.positions) == 1 {
+		s.symbols = [][]uint8{make([]uint8, q)}
 		for value := range q {
-			s.symbols = append(s.symbols, uint8(value))
+			s.symbols[0][value] = uint8(value)
 		}
 		for i, value := range values {
 			branches[i].Label = uint32(value)
@@ -164,13 +165,17 @@ func (s *trellisSection) addPosition(branches []kernel.Branch, position, q int, 
 	}
 	s.sums = append(s.sums, kernel.NewSection(longer, 1))
 
-	known := min(len(s.positions)-1, s.width) // the symbols of a shorter label
-	var symbols []uint8
-	for _, extension := range longer {
-		symbols = append(symbols, s.symbols[int(extension.From)*known:][:known]...)
-		if known < s.width {
-			symbols = append(symbols, uint8(extension.Label))
+	for j, shorter := range s.symbols {
+		s.symbols[j] = make([]uint8, len(longer))
+		for label, extension := range longer {
+			s.symbols[j][label] = shorter[extension.From]
 		}
 	}
-	s.symbols = symbols
+	if len(s.symbols) < s.width {
+		added := make([]uint8, len(longer))
+		for label, extension := range longer {
+			added[label] = uint8(extension.Label)
+		}
+		s.symbols = append(s.symbols, added)
+	}
 }

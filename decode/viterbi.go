@@ -18,12 +18,12 @@ import (
 )
 
 const (
-	// impossible is the cost of what cannot be. It is finite, so that differences stay numbers.
+	// impossible is the cost of what cannot be. Millions of them still have a finite sum.
 	impossible = 1e30
 	// normalizeEvery is the number of blocks after which the least cost is taken off all states.
 	normalizeEvery = 8
 	// tracebacksPerWindow is how often a path is traced back while a block passes through the window.
-	tracebacksPerWindow = 16
+	tracebacksPerWindow = 8
 	// rowLanes is the number of streams that are decoded side by side.
 	rowLanes = kernel.FloatLanes
 )
@@ -72,10 +72,10 @@ type viterbi struct {
 	held              []float32
 	count             int // of streams
 	advanced, decided int // blocks
-	// reached is the state in which the decided blocks end.
-	reached [rowLanes]uint32
-	// doubtful has a 1 for each stream that had a tie, or whose decided pieces do not join up.
-	doubtful [rowLanes]uint32
+	// survivors are those of the traceback in progress, and reached those at the end of the decided blocks.
+	survivors, reached [rowLanes]kernel.Survivor
+	// doubtful marks each stream that had a tie, or whose decided pieces do not join up.
+	doubtful [rowLanes]bool
 }
 
 // newViterbi returns the slider for frames of that many blocks, or for one endless stream if that is 0.
@@ -151,7 +151,7 @@ func (v *viterbi) start(streams int, emit func(hard []uint8)) {
 }
 
 func (v *viterbi) status(stream int) Status {
-	return Status{Codeword: v.doubtful[stream] == 0, Iterations: 1}
+	return Status{Codeword: !v.doubtful[stream], Iterations: 1}
 }
 
 func (v *viterbi) push(ctx context.Context, soft []float32, stride, blocks int) error {
@@ -190,8 +190,8 @@ func (v *viterbi) finish(ctx context.Context) error {
 	if err := v.release(ctx, 0, v.advanced+len(v.held)/(v.n*v.width)); err != nil {
 		return err
 	}
-	var zeroStates [rowLanes]uint32
-	v.traceBack(zeroStates, v.advanced-v.decided)
+	clear(v.survivors[:]) // a frame ends in the zero state
+	v.traceBack(v.advanced - v.decided)
 	return nil
 }
 
@@ -223,7 +223,8 @@ func (v *viterbi) advance(soft []float32, stride, length int) {
 		kernel.SubtractLeast(v.boundary())
 	}
 	if v.advanced-v.decided == v.depth && v.advanced < length {
-		v.traceBack(v.bestStates(), v.step)
+		v.startAtBestStates()
+		v.traceBack(v.step)
 	}
 }
 
@@ -262,35 +263,38 @@ func (v *viterbi) forbid(positions []int) {
 	}
 }
 
-// bestStates returns the state of least cost in each stream.
-func (v *viterbi) bestStates() (best [rowLanes]uint32) {
+// startAtBestStates puts each stream's survivor in its state of least cost.
+func (v *viterbi) startAtBestStates() {
 	costs := v.boundary()
 	for lane := range v.count {
-		least := costs[lane]
+		best, least := lane, costs[lane]
 		for at := lane + rowLanes; at < len(costs); at += rowLanes {
 			if costs[at] < least {
+				best = at
 				least = costs[at]
-				best[lane] = uint32(at / rowLanes)
 			}
 		}
+		v.survivors[lane].State = uint32(best / rowLanes)
 	}
-	return best
 }
 
-// traceBack follows the best paths from the given states to the last decided block, and decides so many more.
-func (v *viterbi) traceBack(states [rowLanes]uint32, blocks int) {
+// traceBack follows the survivors back to the last decided block, and decides so many more.
+func (v *viterbi) traceBack(blocks int) {
 	end := v.decided + blocks
-	var ties [rowLanes]uint32 // these do not count, since their blocks are traced again
 	for block := v.advanced - 1; block >= end; block-- {
-		v.traceBlock(block, &states, &ties)
+		v.traceBlock(block, nil)
 	}
-	reached := states
-	for block := end - 1; block >= v.decided; block-- {
-		v.traceBlock(block, &states, &v.doubtful)
-	}
+	// Ties so far do not count, since those blocks will be traced again.
 	for lane := range v.count {
-		if states[lane] != v.reached[lane] {
-			v.doubtful[lane] = 1
+		v.survivors[lane].Tied = 0
+	}
+	reached := v.survivors
+	for block := end - 1; block >= v.decided; block-- {
+		v.traceBlock(block, v.hard[(block-v.decided)*v.n*rowLanes:])
+	}
+	for lane, path := range v.survivors[:v.count] {
+		if path.Tied == 1 || path.State != v.reached[lane].State {
+			v.doubtful[lane] = true
 		}
 	}
 	v.reached = reached
@@ -298,27 +302,23 @@ func (v *viterbi) traceBack(states [rowLanes]uint32, blocks int) {
 	v.emit(v.hard[:blocks*v.n*rowLanes])
 }
 
-// traceBlock takes the states back over one block, and writes its symbols. The lanes
-// are the inner loop, so that the processor can wait for the memory of all at once.
-func (v *viterbi) traceBlock(block int, states, ties *[rowLanes]uint32) {
-	decisions := v.decisions[block%v.depth*v.perBlock:][:v.perBlock]
-	hard := v.hard[(block-v.decided)*v.n*rowLanes:]
-	var labels [rowLanes]uint32
+// traceBlock takes the survivors back over one block, and writes its symbols to hard unless that is nil.
+func (v *viterbi) traceBlock(block int, hard []uint8) {
+	survivors, end := v.survivors[:v.count], (block%v.depth+1)*v.perBlock
 	for i := len(v.sections) - 1; i >= 0; i-- {
 		s := &v.sections[i]
-		own := decisions[len(decisions)-s.Decisions():]
-		decisions = decisions[:len(decisions)-len(own)]
-		for lane := range v.count {
-			branch, tied := s.Survivor(own, states[lane], lane)
-			states[lane] = branch.From
-			labels[lane] = branch.Label
-			ties[lane] |= tied
+		end -= s.Decisions()
+		s.TraceBack(survivors, v.decisions[end:])
+		for j := 0; hard != nil && j < len(s.symbols); j++ {
+			lookUp(hard[(s.first+j)*rowLanes:], s.symbols[j], survivors)
 		}
-		for j := range s.width {
-			row, symbols := hard[(s.first+j)*rowLanes:][:v.count], s.symbols[j:]
-			for lane := range row {
-				row[lane] = symbols[int(labels[lane])*s.width]
-			}
-		}
+	}
+}
+
+// lookUp sets each lane of dst to the symbol of its survivor's label.
+func lookUp(dst, symbols []uint8, survivors []kernel.Survivor) {
+	dst = dst[:len(survivors)]
+	for lane := range survivors {
+		dst[lane] = symbols[survivors[lane].Label]
 	}
 }

@@ -4,10 +4,12 @@ import (
 	"fmt"
 	"io"
 	"path/filepath"
+	"strconv"
 	"strings"
 
 	"github.com/spf13/cobra"
 
+	"github.com/tricode-fec/tricode/analysis"
 	"github.com/tricode-fec/tricode/internal/ranges"
 	"github.com/tricode-fec/tricode/internal/report"
 	"github.com/tricode-fec/tricode/sim"
@@ -24,8 +26,9 @@ func plotCommand() *cobra.Command {
 intervals. The extension of FILE chooses .svg, .png or .pdf.
 
 Beside the curves stand the error rate without a code, the Shannon limit at each
-true rate, and an estimate of the error floor where the least-weight codewords
-are known. On the packet channel, the residual loss stands beside Reed-Solomon's.`,
+true rate, an estimate of the error floor where the minimum-weight codewords are
+known, and the union bound on maximum-likelihood decoding where the distance
+spectrum is. On the packet channel, the residual loss stands beside Reed-Solomon's.`,
 		Example: `  tricode plot result.json -o curves.svg
   tricode plot a.json b.json --label DTS --label lifted --metric fer -o curves.pdf`,
 		Args: arguments(1, -1),
@@ -37,6 +40,8 @@ are known. On the packet channel, the residual loss stands beside Reed-Solomon's
 	flags.StringVar(&plot.Title, "title", "", "text above the plot")
 	flags.Float64Var(&plot.Width, "width", report.ColumnWidth, "width in inches; the text stays at 8 points")
 	flags.BoolVar(&plot.Bare, "bare", false, "draw only the measured curves")
+	flags.Var(&parsedValue[int]{value: &plot.Terms, kind: "int", parse: parseTerms}, "spectrum",
+		fmt.Sprintf("terms of the distance spectrum in a union bound; 0 for no bound (default up to %d)", report.DefaultTerms))
 	output := flags.StringP("output", "o", "", "picture to write, or - for SVG on standard output")
 
 	cmd.RunE = func(cmd *cobra.Command, args []string) (err error) {
@@ -58,6 +63,17 @@ are known. On the packet channel, the residual loss stands beside Reed-Solomon's
 		})
 	}
 	return cmd
+}
+
+func parseTerms(text string) (int, error) {
+	terms, err := strconv.Atoi(text)
+	switch {
+	case err != nil || terms < 0 || terms > analysis.MaxSpectrum:
+		return 0, fmt.Errorf("give a number from 0 to %d", analysis.MaxSpectrum)
+	case terms == 0:
+		return report.NoUnionBound, nil
+	}
+	return terms, nil
 }
 
 func loadResults(cmd *cobra.Command, paths []string) ([]*sim.Result, error) {

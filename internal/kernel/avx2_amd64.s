@@ -9922,7 +9922,7 @@ setup:
 	JMP body
 
 // func advanceAVX2(dst []float32, src []float32, labels []float32, decisions []uint32, offsets []uint32, fanIn int)
-// Requires: AVX
+// Requires: AVX, AVX2
 TEXT ·advanceAVX2(SB), NOSPLIT, $0-128
 	JMP setup
 
@@ -9958,22 +9958,19 @@ repeat6:
 	VADDPS    (DX)(R11*1), Y2, Y2
 	VMOVUPS   32(CX)(R10*1), Y3
 	VADDPS    32(DX)(R11*1), Y3, Y3
-	VSUBPS    Y0, Y2, Y4
-	VSUBPS    Y2, Y0, Y5
-	VMINPS    Y2, Y0, Y0
-	VSUBPS    Y1, Y3, Y2
-	VSUBPS    Y3, Y1, Y6
-	VMINPS    Y3, Y1, Y1
-	VMOVMSKPS Y4, R10
-	VMOVMSKPS Y2, R11
-	SHLQ      $0x08, R11
-	ORQ       R11, R10
-	MOVW      R10, (BX)
-	VMOVMSKPS Y5, R10
-	VMOVMSKPS Y6, R11
-	SHLQ      $0x08, R11
-	ORQ       R11, R10
-	MOVW      R10, 2(BX)
+	VPSUBD    Y0, Y2, Y4
+	VPSUBD    Y2, Y0, Y5
+	VPMINUD   Y2, Y0, Y0
+	VPSUBD    Y1, Y3, Y2
+	VPSUBD    Y3, Y1, Y6
+	VPMINUD   Y3, Y1, Y1
+	VPACKSSDW Y6, Y5, Y3
+	VPACKSSDW Y2, Y4, Y2
+	VPACKSSWB Y3, Y2, Y2
+	VMOVUPS   constants<>+1056(SB), Y3
+	VPERMD    Y2, Y3, Y2
+	VPMOVMSKB Y2, R10
+	MOVL      R10, (BX)
 	ADDQ      $0x04, BX
 	DECQ      R9
 	JNZ       repeat6
@@ -10018,22 +10015,19 @@ until8:
 	VADDPS    (DX)(R9*1), Y2, Y2
 	VMOVUPS   32(CX)(R8*1), Y3
 	VADDPS    32(DX)(R9*1), Y3, Y3
-	VSUBPS    Y0, Y2, Y4
-	VSUBPS    Y2, Y0, Y5
-	VMINPS    Y2, Y0, Y0
-	VSUBPS    Y1, Y3, Y2
-	VSUBPS    Y3, Y1, Y6
-	VMINPS    Y3, Y1, Y1
-	VMOVMSKPS Y4, R8
-	VMOVMSKPS Y2, R9
-	SHLQ      $0x08, R9
-	ORQ       R9, R8
-	MOVW      R8, (BX)
-	VMOVMSKPS Y5, R8
-	VMOVMSKPS Y6, R9
-	SHLQ      $0x08, R9
-	ORQ       R9, R8
-	MOVW      R8, 2(BX)
+	VPSUBD    Y0, Y2, Y4
+	VPSUBD    Y2, Y0, Y5
+	VPMINUD   Y2, Y0, Y0
+	VPSUBD    Y1, Y3, Y2
+	VPSUBD    Y3, Y1, Y6
+	VPMINUD   Y3, Y1, Y1
+	VPACKSSDW Y6, Y5, Y3
+	VPACKSSDW Y2, Y4, Y2
+	VPACKSSWB Y3, Y2, Y2
+	VMOVUPS   constants<>+1056(SB), Y3
+	VPERMD    Y2, Y3, Y2
+	VPMOVMSKB Y2, R8
+	MOVL      R8, (BX)
 	ADDQ      $0x04, BX
 	VMOVUPS   Y0, (AX)
 	VMOVUPS   Y1, 32(AX)

@@ -10,8 +10,8 @@ type Branch struct{ From, Label uint32 }
 // A Section is one step of a trellis, in which equally many branches enter each state.
 type Section struct {
 	// offsets holds the byte offsets of the two rows of each branch, by the state that it enters.
-	offsets []uint32
-	fanIn   int
+	offsets       []uint32
+	states, fanIn int
 	// The rows that the branches use, of the states that they leave and of the labels.
 	sources, labels int
 }
@@ -19,7 +19,7 @@ type Section struct {
 // NewSection returns the section whose first fanIn branches enter state 0, the next state 1, and so on.
 func NewSection(branches []Branch, fanIn int) *Section {
 	require(fanIn >= 1 && len(branches) >= fanIn && len(branches)%fanIn == 0)
-	s := &Section{offsets: make([]uint32, 0, 2*len(branches)), fanIn: fanIn}
+	s := &Section{offsets: make([]uint32, 0, 2*len(branches)), states: len(branches) / fanIn, fanIn: fanIn}
 	for _, b := range branches {
 		require(max(b.From, b.Label) < math.MaxInt32/RowBytes)
 		s.offsets = append(s.offsets, b.From*RowBytes, b.Label*RowBytes)
@@ -30,7 +30,7 @@ func NewSection(branches []Branch, fanIn int) *Section {
 }
 
 // States returns the number of states that the section enters.
-func (s *Section) States() int { return len(s.offsets) / 2 / s.fanIn }
+func (s *Section) States() int { return s.states }
 
 // Decisions returns the number of comparisons that [Section.Advance] records.
 func (s *Section) Decisions() int { return s.States() * (s.fanIn - 1) }
@@ -40,7 +40,7 @@ func (s *Section) Decisions() int { return s.States() * (s.fanIn - 1) }
 //
 // For each branch but the first into a state it records a decision. Bit i of that says that in lane i
 // the branch is better than all before it, and bit 16+i that it is worse than one of them.
-// All costs must be finite, and dst must not overlap the other rows.
+// No cost may be negative or -0, and dst must not overlap the other rows.
 func (s *Section) Advance(dst, src, labels []float32, decisions []uint32) {
 	require(len(src) >= s.sources*FloatLanes && len(labels) >= s.labels*FloatLanes)
 	require(len(dst) >= s.States()*FloatLanes && len(decisions) >= s.Decisions())
@@ -58,12 +58,12 @@ func advanceGo(dst, src, labels []float32, decisions, offsets []uint32, fanIn in
 			from, label := row(src, int(offsets[2*branch]/4)), row(labels, int(offsets[2*branch+1]/4))
 			var decision uint32
 			for lane := range FloatLanes {
-				cost := from[lane] + label[lane]
-				// Signs stand for comparisons, since a branch on them would be mispredicted half the time.
-				better := math.Float32bits(cost-best[lane]) >> 31
-				worse := math.Float32bits(best[lane]-cost) >> 31
+				// Floats that are not negative are ordered as integers. Signs of differences stand
+				// for comparisons, since a jump on those would be mispredicted half the time.
+				cost, least := math.Float32bits(from[lane]+label[lane]), math.Float32bits(best[lane])
+				better, worse := (cost-least)>>31, (least-cost)>>31
 				decision |= (better | worse<<FloatLanes) << lane
-				best[lane] = min(best[lane], cost)
+				best[lane] = math.Float32frombits(min(cost, least))
 			}
 			decisions[0] = decision
 			decisions = decisions[1:]
@@ -72,26 +72,51 @@ func advanceGo(dst, src, labels []float32, decisions, offsets []uint32, fanIn in
 	}
 }
 
-// Survivor returns the branch by which the best path enters a state, in one lane, from the decisions
-// of [Section.Advance]. tied is 1 if another branch is as good, and otherwise 0.
-func (s *Section) Survivor(decisions []uint32, state uint32, lane int) (b Branch, tied uint32) {
-	winner := uint32(0)
+// A Survivor is the place that a traceback has reached along the best path of one lane.
+type Survivor struct {
+	State uint32
+	// Label is that of the last branch that was followed back.
+	Label uint32
+	// Tied is 1 if some state on the way had another branch as good, and otherwise 0.
+	Tied uint32
+}
+
+// TraceBack takes each lane's survivor from a state that the section enters to the state
+// that its best branch leaves, by the decisions of [Section.Advance].
+func (s *Section) TraceBack(survivors []Survivor, decisions []uint32) {
+	require(len(survivors) <= FloatLanes)
 	if s.fanIn == 2 {
-		decision := decisions[state] >> (lane % FloatLanes)
-		winner = decision & 1
-		tied = ^(decision | decision>>FloatLanes) & 1
-	} else {
-		for i, decision := range decisions[int(state)*(s.fanIn-1):][:s.fanIn-1] {
+		traceBackPairs(survivors, decisions, s.offsets)
+		return
+	}
+	for lane := range survivors {
+		path := &survivors[lane]
+		first := int(path.State) * s.fanIn
+		winner, tied := first, uint32(0)
+		for i, decision := range decisions[first-int(path.State):][:s.fanIn-1] {
 			if decision>>lane&1 == 1 {
-				winner = uint32(i + 1)
+				winner = first + i + 1
 				tied = 0
 			} else {
 				tied |= ^decision >> (FloatLanes + lane) & 1
 			}
 		}
+		path.State = s.offsets[2*winner] / RowBytes
+		path.Label = s.offsets[2*winner+1] / RowBytes
+		path.Tied |= tied
 	}
-	at := 2 * (state*uint32(s.fanIn) + winner)
-	return Branch{From: s.offsets[at] / RowBytes, Label: s.offsets[at+1] / RowBytes}, tied
+}
+
+// traceBackPairs is TraceBack for two branches to a state. It takes no jump that depends on the data.
+func traceBackPairs(survivors []Survivor, decisions, offsets []uint32) {
+	for lane := range survivors {
+		path := &survivors[lane]
+		decision := decisions[path.State] >> (lane & (FloatLanes - 1))
+		winner := 2*int(path.State) + int(decision&1)
+		path.Label = offsets[2*winner+1] / RowBytes
+		path.State = offsets[2*winner] / RowBytes
+		path.Tied |= ^(decision | decision>>FloatLanes) & 1
+	}
 }
 
 // costMask keeps the 16 leading bits of a float's significand, and clears the sign of -0.

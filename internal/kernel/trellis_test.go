@@ -3,6 +3,7 @@ package kernel
 import (
 	"encoding/binary"
 	"math"
+	"slices"
 	"testing"
 )
 
@@ -42,7 +43,9 @@ func TestAdvance(t *testing.T) {
 					asGood++
 				}
 			}
-			survivor, tied := s.Survivor(decisions, uint32(state), lane)
+			survivors := slices.Repeat([]Survivor{{State: uint32(state)}}, lane+1)
+			s.TraceBack(survivors, decisions)
+			survivor, tied := Branch{From: survivors[lane].State, Label: survivors[lane].Label}, survivors[lane].Tied
 			if cost(survivor) != least || (tied == 1) != (asGood > 1) {
 				t.Errorf("%s: the survivor costs %g, not %g, or %d is wrong for %d such branches", Path(), cost(survivor), least, tied, asGood)
 			}

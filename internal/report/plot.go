@@ -49,6 +49,9 @@ type Plot struct {
 	Width float64
 	// Bare leaves out all but the measured curves.
 	Bare bool
+	// Terms is how many terms of a code's distance spectrum its union bound sums, or [NoUnionBound].
+	// If it is 0, the bound sums up to [DefaultTerms], as far as a short search finds them.
+	Terms int
 }
 
 // Write draws the plot, and returns notes on what it had to leave out.
@@ -129,8 +132,9 @@ func (p Plot) chart(ctx context.Context) (c chart, notes []string, err error) {
 	c.y = logAxis(label{upright(p.quantity())}, slices.Min(ys), slices.Max(ys))
 	if !p.Bare {
 		p.addReferences(ctx, &c)
+		notes = append(notes, p.addUnionBounds(ctx, &c)...)
 		if ctx.Err() != nil {
-			notes = append(notes, "the work was cut short, so an error floor or a Reed–Solomon curve may be missing")
+			notes = append(notes, "the work was cut short, so an error floor, a union bound or a Reed–Solomon curve may be missing")
 		}
 	}
 	return c, notes, nil

@@ -24,15 +24,15 @@ func advance() {
 		})
 		return costs
 	}
+	// Floats that are not negative are ordered as integers, on which more of the processor can work.
 	compare := func(best []VecVirtual) {
 		var gains, losses []VecVirtual
 		for half, cost := range nextBranch() {
-			gains = append(gains, op3(VSUBPS, best[half], cost))
-			losses = append(losses, op3(VSUBPS, cost, best[half]))
-			VMINPS(cost, best[half], best[half])
+			gains = append(gains, op3(VPSUBD, best[half], cost))
+			losses = append(losses, op3(VPSUBD, cost, best[half]))
+			VPMINUD(cost, best[half], best[half])
 		}
-		MOVW(signMask(gains, 4).(GPVirtual).As16(), decisions)
-		MOVW(signMask(losses, 4).(GPVirtual).As16(), decisions.Offset(2))
+		storeSigns(gains, losses, decisions)
 		ADDQ(Imm(4), decisions.Base)
 	}
 	// eachState runs the loop over the states, in which others takes in all branches but the first.
@@ -55,6 +55,21 @@ func advance() {
 			eachState(func(best []VecVirtual) { repeat(clone(fanIn), func() { compare(best) }) })
 		})
 	})
+}
+
+// storeSigns stores the 16 sign bits of one row of floats, and then those of another.
+func storeSigns(low, high []VecVirtual, to Mem) {
+	if wide {
+		MOVW(signMask(low, 4).(GPVirtual).As16(), to)
+		MOVW(signMask(high, 4).(GPVirtual).As16(), to.Offset(2))
+		return
+	}
+	// Packing with saturation keeps each sign. It works within halves of a vector, so the order is put right after.
+	packed := op3(VPACKSSWB, op3(VPACKSSDW, high[1], high[0]), op3(VPACKSSDW, low[1], low[0]))
+	ordered := op3(VPERMD, packed, load(table([]uint32{0, 4, 1, 5, 2, 6, 3, 7})))
+	signs := GP32()
+	VPMOVMSKB(ordered, signs)
+	MOVL(signs, to)
 }
 
 func costs() {
