@@ -74,6 +74,8 @@ func newRace(ctx context.Context, req Request, link Link) (*race, error) {
 	}
 	r := &race{designer: d, link: link, anyWeight: given == 0, reach: make([]int, d.K)}
 	switch {
+	case d.Girth != 0:
+		return nil, errors.New("a code for a deadline chooses its own sets; it takes no girth")
 	case d.Family != Auto || d.Form != code.Systematic || d.Lift > 1:
 		return nil, errors.New("a code for a deadline is systematic and chooses its own family; it takes no family, form or lift")
 	case d.avoidsAbsorbingSets():

@@ -11,6 +11,7 @@ import (
 	"errors"
 	"fmt"
 	"math/rand/v2"
+	"slices"
 
 	"github.com/tricode-fec/tricode/analysis"
 	"github.com/tricode-fec/tricode/code"
@@ -35,6 +36,9 @@ const (
 	Weak Family = "weak"
 	// Compact is any family without 4-cycles. For n-k = 1 it is the same as Strict.
 	Compact Family = "compact"
+	// Dense is any sets at all, even ones that repeat a difference. As with Weak, the
+	// labels or the lift must keep their 4-cycles from failing, which takes a larger field.
+	Dense Family = "dense"
 )
 
 // DefaultPeriod is the number of blocks after which the shifts of a lifted code repeat.
@@ -57,6 +61,8 @@ type Request struct {
 	// Lift, if above 1, is the size of the circulants. Their shifts repeat every
 	// Period blocks, or every [DefaultPeriod] if that is 0.
 	Lift, Period int
+	// Girth, if not 0, is the least girth that will do: 6, 8, 10 or 12. The code must not be lifted.
+	Girth int
 	// Absorbing, unless it is zero, ranks the candidates by their absorbing sets up to
 	// that size too, and then applies [AvoidAbsorbingSets] to the winner.
 	Absorbing analysis.AbsorbingSize
@@ -92,7 +98,7 @@ type designer struct {
 }
 
 // Design returns the code of least memory that it finds in the request's family of sets.
-// Sets outside the families, such as those with repeated differences, may need less.
+// Sets that repeat a difference, which only the family [Dense] has, may need less.
 //
 // In the systematic form that code has free distance Weight+1 and no failing
 // 4-cycle. Ties go to fewer codewords of that weight, and then to higher early
@@ -105,9 +111,12 @@ func Design(ctx context.Context, req Request) (Result, error) {
 		return Result{}, err
 	}
 	var result Result
-	if d.Form == code.Regular {
+	switch {
+	case d.Girth > minGirth:
+		result, err = d.withGirth()
+	case d.Form == code.Regular:
 		result, err = d.regular()
-	} else {
+	default:
 		result, err = d.systematic()
 	}
 	if err != nil {
@@ -144,8 +153,8 @@ func newDesigner(ctx context.Context, req Request) (*designer, error) {
 		return nil, fmt.Errorf("the weight is %d; it must be from 1 to %d", d.Weight, dts.MaxWeight)
 	case d.sets*d.Weight > dts.MaxMarks:
 		return nil, fmt.Errorf("%d sets of weight %d have over %d marks; lower the weight or n", d.sets, d.Weight, dts.MaxMarks)
-	case d.Family != Auto && d.Family != Strict && d.Family != Weak && d.Family != Compact:
-		return nil, fmt.Errorf("unknown family %q; choose auto, dts, weak or compact", d.Family)
+	case !slices.Contains([]Family{Auto, Strict, Weak, Compact, Dense}, d.Family):
+		return nil, fmt.Errorf("unknown family %q; choose auto, dts, weak, compact or dense", d.Family)
 	case d.Form != code.Systematic && d.Form != code.Regular:
 		return nil, fmt.Errorf("unknown form %q; choose systematic or regular", d.Form)
 	case d.Form == code.Regular && d.Weight < 2:
@@ -157,6 +166,12 @@ func newDesigner(ctx context.Context, req Request) (*designer, error) {
 	}
 	if err := d.Absorbing.Validate(); err != nil && d.avoidsAbsorbingSets() {
 		return nil, err
+	}
+	if err := d.checkGirth(); err != nil {
+		return nil, err
+	}
+	if d.Girth != 0 && d.Family == Auto {
+		d.Family = Compact
 	}
 	if d.Lift != 1 {
 		d.Period = cmp.Or(d.Period, DefaultPeriod)
@@ -180,7 +195,7 @@ func (d *designer) recipe(sets dts.Family) code.Recipe {
 
 // mayBeWeak reports whether the request allows sets with 4-cycles.
 func (d *designer) mayBeWeak() bool {
-	return d.Family == Weak || d.Family == Auto && d.Form == code.Systematic
+	return d.Family == Weak || d.Family == Dense || d.Family == Auto && d.Form == code.Systematic
 }
 
 // tooLong says what to relax when the best code has too much memory.
@@ -192,13 +207,19 @@ func (d *designer) tooLong(best Result) error {
 	relax := fmt.Sprintf("allow a memory of %d, or lower the weight", best.Code.Memory())
 	if d.rulerMemory() <= d.MaxMemory {
 		switch {
+		case d.Girth != 0:
+			relax += " or the girth"
 		case !d.mayBeWeak():
 			relax += ", or take the weak family"
 		case d.Form == code.Systematic:
 			relax += ", or take a larger field"
 		}
 	}
-	return fmt.Errorf("%w: among %s, %s; %s. %s", ErrUnmet, d.searched(best.FieldLimited), cause, relax, otherSets)
+	err := fmt.Errorf("%w: among %s, %s; %s", ErrUnmet, d.searched(best.FieldLimited), cause, relax)
+	if d.Girth != 0 && d.Family == Compact || d.Family == Dense {
+		return err
+	}
+	return fmt.Errorf("%w. %s", err, otherSets)
 }
 
 // otherSets keeps a bound for some families from being taken for a bound on all codes.
@@ -208,6 +229,10 @@ const otherSets = "Other sets were not searched, and may give such a code"
 func (d *designer) searched(fieldLimited bool) string {
 	families := "families without 4-cycles"
 	switch {
+	case d.Girth > minGirth:
+		families = fmt.Sprintf("families of girth %d or more", d.Girth)
+	case d.Family == Dense:
+		families = "all families"
 	case d.Family == Strict:
 		families = "difference triangle sets"
 	case d.Family == Weak:

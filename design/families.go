@@ -64,18 +64,22 @@ func (d *designer) crowding(f dts.Family) (most uint64) {
 	return most
 }
 
-// weakBound bounds the memory of a weak DTS whose crowding is at most room. Each
-// of its sets is a Golomb ruler, too.
+// weakBound bounds the memory of a weak DTS, or a dense family if that is the request, whose
+// crowding is at most room. Each set of a weak DTS is a Golomb ruler, too.
 func (d *designer) weakBound(room uint64) (bound, error) {
 	ruler, err := dts.Best(1, d.Weight)
-	b, pairs := d.scopeBound(ruler), d.sets*d.Weight*(d.Weight-1)/2
+	b := d.scopeBound(ruler)
+	if d.Family == Dense {
+		b = bound{memory: (d.Weight - 1) / d.r}
+	}
+	pairs := d.sets * d.Weight * (d.Weight - 1) / 2
 	for int(min(room, 1<<24))*(d.r*d.r*b.memory+d.r*(d.r-1)/2) < pairs {
 		b = bound{memory: b.memory + 1}
 	}
 	return b, err
 }
 
-// rulerMemory bounds the memory of a weak DTS over any field.
+// rulerMemory bounds the memory of a weak DTS, or a dense family, over any field.
 func (d *designer) rulerMemory() int {
 	b, _ := d.weakBound(math.MaxUint64) // newDesigner has checked the weight
 	return b.memory
@@ -93,16 +97,33 @@ func (d *designer) variants(f dts.Family, n int) ([]dts.Family, error) {
 // weakFamilies returns different weak families within the memory, each with little overlap.
 // Measuring the overlap is quadratic in the number of sets, so a large size gets few tries, or none.
 func (d *designer) weakFamilies(memory int) (families []dts.Family) {
-	seen := map[string]bool{}
 	for range min(candidates/2, (1<<21)/(d.sets*d.sets*d.Weight*d.Weight)) {
 		f, err := dts.LeastOverlap(d.ctx, d.sets, d.Weight, d.r, memory, dts.Effort{Seed: d.rng.Uint64(), Steps: dts.DefaultSteps / 8})
 		if err != nil {
 			break // no ruler fits
 		}
-		for _, g := range []dts.Family{f, d.mirrored(f)} {
-			if slices.SortFunc(g, slices.Compare); !seen[g.String()] {
-				seen[g.String()], families = true, append(families, g)
-			}
+		families = d.addWithMirror(families, f)
+	}
+	return families
+}
+
+// crowdedFamilies returns different families within the memory that may have 4-cycles.
+// The dense ones come after the weak ones, which they include.
+func (d *designer) crowdedFamilies(memory int) []dts.Family {
+	families := d.weakFamilies(memory)
+	if d.Family == Dense {
+		families = append(families, d.denseFamilies(memory)...)
+	}
+	return families
+}
+
+// addWithMirror appends a family and its mirror image to a list, unless they are there already.
+func (d *designer) addWithMirror(families []dts.Family, f dts.Family) []dts.Family {
+	for _, g := range []dts.Family{f, d.mirrored(f)} {
+		slices.SortFunc(g, slices.Compare)
+		isSame := func(h dts.Family) bool { return slices.EqualFunc(g, h, slices.Equal) }
+		if !slices.ContainsFunc(families, isSame) {
+			families = append(families, g)
 		}
 	}
 	return families

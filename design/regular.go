@@ -47,13 +47,21 @@ func (d *designer) regular() (Result, error) {
 	if d.Lift == 1 {
 		best.polish(tanner.NewBudget(d.ctx, labelSteps))
 	}
+	if err := d.checkEncodable(best.code); err != nil {
+		return Result{}, err
+	}
+	return Result{Code: best.code, LowerBound: least.memory, ProvedBy: least.provedBy}, nil
+}
+
+// checkEncodable refuses a code that is too large for an encoder.
+func (d *designer) checkEncodable(c *code.Code) error {
 	ctx, cancel := tanner.WithGrace(d.ctx)
 	defer cancel()
 	// A code is refused before the slow part of making its encoder, so an interruption there is no refusal.
-	if _, err := code.NewEncoderContext(ctx, best.code); err != nil && ctx.Err() == nil {
-		return Result{}, fmt.Errorf("%w: %w; lower the weight or the rate, or take the weak family", ErrUnmet, err)
+	if _, err := code.NewEncoderContext(ctx, c); err != nil && ctx.Err() == nil {
+		return fmt.Errorf("%w: %w; lower the weight or the rate, or take the weak family", ErrUnmet, err)
 	}
-	return Result{Code: best.code, LowerBound: least.memory, ProvedBy: least.provedBy}, nil
+	return nil
 }
 
 // compareThresholds orders thresholds, best first.
@@ -73,15 +81,15 @@ func (d *designer) regularFamilies() (families []dts.Family, least bound, err er
 	if err != nil {
 		return nil, least, err
 	}
-	if d.Family == Weak {
+	if d.mayBeWeak() {
 		// The lift mends 4-cycles, and otherwise the labels must.
 		room := (d.Field.Size() - 1) * uint64(d.Lift)
 		if least, err = d.weakBound(room); err != nil {
 			return nil, least, err
 		}
 		for memory := least.memory; len(families) == 0 && memory < safe.Scope()/d.r && d.ctx.Err() == nil; memory += 1 + memory/16 {
-			d.report(fmt.Sprintf("weak sets of memory %d", memory))
-			families = slices.DeleteFunc(d.encodable(d.weakFamilies(memory)), func(f dts.Family) bool { return d.crowding(f) > room })
+			d.report(fmt.Sprintf("sets of memory %d", memory))
+			families = slices.DeleteFunc(d.encodable(d.crowdedFamilies(memory)), func(f dts.Family) bool { return d.crowding(f) > room })
 		}
 	}
 	if len(families) == 0 {

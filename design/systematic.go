@@ -28,8 +28,8 @@ func (d *designer) systematic() (Result, error) {
 	}
 	var best *labelling
 	// Over GF(2) every 4-cycle fails, so a weak family must be compact too.
-	compact := d.Field.Size() == 2 && (d.Family == Auto || d.r == 1)
-	if (d.Family == Auto || d.Family == Weak) && !compact {
+	compact := d.Field.Size() == 2 && (d.Family != Weak || d.r == 1)
+	if d.mayBeWeak() && !compact {
 		weak, err := d.weakBound(d.Field.Size() - 1)
 		if err != nil {
 			return Result{}, err
@@ -54,13 +54,13 @@ func (d *designer) systematic() (Result, error) {
 	return Result{Code: best.code, LowerBound: least.memory, ProvedBy: least.provedBy}, nil
 }
 
-// shortestWeak returns the best weak code with a memory from low and below high,
+// shortestWeak returns the best weak or dense code with a memory from low and below high,
 // or nil. It tries low itself, and then bisects by ratio.
 func (d *designer) shortestWeak(low, high int) (best *labelling) {
 	memory := low
 	for try := 0; try < memories && low < high && d.ctx.Err() == nil; try++ {
-		d.report(fmt.Sprintf("weak sets of memory %d", memory))
-		if found := d.compete(d.weakFamilies(memory)); found != nil {
+		d.report(fmt.Sprintf("sets of memory %d", memory))
+		if found := d.compete(d.crowdedFamilies(memory)); found != nil {
 			best, high = found, found.code.Memory()
 		} else {
 			low = memory + 1

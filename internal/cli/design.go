@@ -43,13 +43,18 @@ func designCommand() *cobra.Command {
 		Short:   "Find a code for a rate, a weight and a field, and certify it",
 		Long: `Find the code of least memory in a family of sets, for a rate, a column weight w
 and a field, and print what it guarantees. With no flags: rate 3/4, weight 4, over
-GF(256). Other sets may need less memory; 'tricode build' takes any.
+GF(256). 'tricode build' takes sets of your own.
 
 A systematic code gets free distance w+1 and no failing 4-cycle. Its sets are
   dts      a difference triangle set
   compact  any sets without 4-cycles, which are shorter if n-k > 1
   weak     a weak DTS, whose 4-cycles the labels mend; shorter in a large field
   auto     the shorter of compact and weak
+  dense    any sets at all; the least memory, if the field is large enough
+
+--girth G looks for the least memory with no cycle shorter than G, or says why no
+such code can exist. A girth of 8 needs w ≤ 2(n-k). --absorbing A,B also ranks
+the labels and the shifts by the absorbing sets up to that size that they leave.
 
 For a packet link give --deadline: the code then has the least residual loss that
 a few seconds of simulation find, and its weight is chosen too unless given.
@@ -64,6 +69,7 @@ and leaves the best code so far.`,
   tricode design --rate 3/4 --deadline 31 --p 0.05 -o link.json
   tricode design --rate 2/3 --deadline 1023 --trace wifi.trace -o wifi.json
   tricode design --rate 1/2 --weight 5 --field 2 --family dts -o binary.json
+  tricode design --rate 3/6 --weight 3 --field 2 --form regular --girth 10 -o girth.json
   tricode design --rate 1/2 --weight 3 --field 2 --form regular --lift 512 -o radio.json`,
 		Args: arguments(0, 0),
 	}
@@ -73,7 +79,8 @@ and leaves the best code so far.`,
 	flags.IntVarP(&req.K, "k", "k", 3, "information symbols in a block; n-1 if only -n is given")
 	rate := flags.String("rate", "", "k/n, such as 3/4 or 0.75, instead of -n and -k")
 	flags.IntVarP(&req.Weight, "weight", "w", 4, "nonzero entries in each column that takes a set")
-	choiceFlag(cmd, &req.Family, "family", "the sets", design.Auto, design.Strict, design.Weak, design.Compact)
+	choiceFlag(cmd, &req.Family, "family", "the sets", design.Auto, design.Strict, design.Weak, design.Compact, design.Dense)
+	positiveFlag(cmd, &req.Girth, "girth", "least girth of a code that is not lifted: 6, 8, 10 or 12")
 	choiceFlag(cmd, &req.Form, "form", "which columns take a set", code.Systematic, code.Regular)
 	flags.IntVar(&req.MaxMemory, "memory", 0, "fail unless the family has a code of at most this memory")
 	flags.IntVar(&req.Lift, "lift", 1, "size Z of the circulants")

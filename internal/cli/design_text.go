@@ -49,22 +49,34 @@ func (j *designJob) certify(result designed) (designOutput, error) {
 	out := designOutput{codeOutput: newCodeOutput(c, cert, c.Memory()+1), TailBlocks: tail, Link: result.link, lines: result.lines}
 	if m := result.memory; m != nil {
 		out.MemoryLowerBound, out.MemoryLeast, out.MemoryProvedBy = &m.LowerBound, m.LowerBound == c.Memory(), m.ProvedBy
-		out.among = map[design.Family]string{
-			design.Auto: "weak or compact family", design.Strict: "difference triangle set",
-			design.Weak: "weak family", design.Compact: "family without 4-cycles",
-		}[j.request.Family]
-		if j.request.Family == design.Auto && !c.IsSystematic() {
-			out.among = "family without 4-cycles"
-		}
-		if m.FieldLimited {
-			means := "the labels"
-			if c.Lift() > 1 && !c.IsSystematic() {
-				means = "the lift and the labels"
-			}
-			out.among += fmt.Sprintf(" whose 4-cycles %s of %v can mend", means, c.Field())
-		}
+		out.among = searchedFamilies(j.request, c, m.FieldLimited)
 	}
 	return out, nil
+}
+
+// searchedFamilies names the families for which the bound on the memory holds.
+func searchedFamilies(req design.Request, c *code.Code, fieldLimited bool) string {
+	among := "family without 4-cycles"
+	switch {
+	case req.Girth > 6:
+		among = fmt.Sprintf("family of girth %d or more", req.Girth)
+	case req.Family == design.Strict:
+		among = "difference triangle set"
+	case req.Family == design.Weak:
+		among = "weak family"
+	case req.Family == design.Dense:
+		among = "family of this weight"
+	case req.Family == design.Auto && req.Girth == 0 && c.IsSystematic():
+		among = "weak or compact family"
+	}
+	if !fieldLimited {
+		return among
+	}
+	means := "the labels"
+	if c.Lift() > 1 && !c.IsSystematic() {
+		means = "the lift and the labels"
+	}
+	return fmt.Sprintf("%s whose 4-cycles %s of %v can mend", among, means, c.Field())
 }
 
 // tailBlocks returns the length of a stream's tail, or nil if the context ends before that is known.
