@@ -72,11 +72,12 @@ func AbsorbingSets(ctx context.Context, c *code.Code, limit AbsorbingSize, opt O
 	if err := limit.Validate(); err != nil {
 		return nil, err
 	}
+	opt.Absorbing = limit
 	j, err := newJob(ctx, c, opt)
 	if err != nil {
 		return nil, err
 	}
-	return j.absorbingSets(j.graph, limit, opt.Steps), nil
+	return j.absorbingSets(j.graph), nil
 }
 
 // MatrixAbsorbingSets is [AbsorbingSets] for a finite matrix, whose sets it counts in total.
@@ -85,19 +86,21 @@ func MatrixAbsorbingSets(ctx context.Context, m *sparse.Matrix, limit AbsorbingS
 	if err := limit.Validate(); err != nil {
 		return nil, err
 	}
+	opt.Absorbing = limit
 	j, err := newJob(ctx, nil, opt)
 	if err != nil {
 		return nil, err
 	}
-	return j.absorbingSets(tanner.OfMatrix(m).WithCirculants(), limit, opt.Steps), nil
+	return j.absorbingSets(tanner.OfMatrix(m).WithCirculants()), nil
 }
 
-// absorbingSets counts the sets of a graph in so many steps, or in the default number if that is 0.
-func (j *job) absorbingSets(g *tanner.Graph, limit AbsorbingSize, steps int64) []AbsorbingCount {
-	if steps == 0 {
-		steps = absorbingEffort * DefaultSteps
+// absorbingSets counts the sets of a graph up to the size in the options. It returns nil if that is zero.
+func (j *job) absorbingSets(g *tanner.Graph) []AbsorbingCount {
+	limit := j.Absorbing
+	if limit == (AbsorbingSize{}) {
+		return nil
 	}
-	b := tanner.NewBudget(j.ctx, steps)
+	b := tanner.NewBudget(j.ctx, j.absorbingSteps)
 	search := tanner.NewAbsorbingSearch(g)
 
 	counts := []AbsorbingCount{}
@@ -138,4 +141,14 @@ func (c *AbsorbingCount) keepWitness(g *tanner.Graph, set *tanner.AbsorbingSet) 
 	syndrome := g.Syndrome(set.Cols, set.Values)
 	maps.DeleteFunc(syndrome, func(_ int, sum gf.Elem) bool { return sum == 0 })
 	c.OddRows = slices.Sorted(maps.Keys(syndrome))
+}
+
+// absorbingSummary returns the counts with their rows and columns counted from 1.
+func absorbingSummary(counts []AbsorbingCount) []AbsorbingCount {
+	counts = slices.Clone(counts)
+	for i, c := range counts {
+		counts[i].Witness = fromOne(c.Witness)
+		counts[i].OddRows = fromOne(c.OddRows)
+	}
+	return counts
 }

@@ -1,5 +1,5 @@
-// Package analysis certifies a code: its degree, distances, spectrum, cycles, minors
-// and decoding thresholds, and what the paper promises of it.
+// Package analysis certifies a code: its degree, distances, spectrum, cycles, absorbing
+// sets, minors and decoding thresholds, and what the paper promises of it.
 //
 // The paper is Alfarano, Lieb and Rosenthal, "Construction of LDPC convolutional
 // codes via difference triangle sets". Several of its statements do not hold as
@@ -46,6 +46,10 @@ type Options struct {
 	Columns int
 	// Spectrum is the number of terms of the distance spectrum, up to [MaxSpectrum]. The default is none.
 	Spectrum int
+	// Absorbing, unless it is zero, asks for the absorbing sets up to that size.
+	Absorbing AbsorbingSize
+	// Distance asks for the minimum distance of a finite matrix.
+	Distance bool
 	// NoThresholds leaves out the decoding thresholds, which take the longest on a small code.
 	NoThresholds bool
 	// Information, for a finite matrix, is the columns that are to hold the message.
@@ -57,7 +61,8 @@ type Options struct {
 	Iterations int
 	// Steps bounds each part of the work by a count, not by the clock, so that
 	// the result is the same on any machine. 0 means [DefaultSteps], or an
-	// eighth of that for the distances of a lifted code, which are seldom in reach.
+	// eighth of that for the distances of a lifted code, which are seldom in reach,
+	// or three times that for absorbing sets.
 	Steps int64
 	// Progress, if not nil, is told in a few words what is being worked on.
 	// Calls do not overlap.
@@ -67,11 +72,12 @@ type Options struct {
 // A job is one analysis, with its options filled in.
 type job struct {
 	Options
-	ctx           context.Context
-	code          *code.Code // nil for a finite matrix
-	graph         *tanner.Graph
-	distanceSteps int64
-	mu            sync.Mutex // guards Progress
+	ctx            context.Context
+	code           *code.Code // nil for a finite matrix
+	graph          *tanner.Graph
+	distanceSteps  int64
+	absorbingSteps int64
+	mu             sync.Mutex // guards Progress
 
 	// These are found on first use, and shared by the parts of the work. Each is nil if it is out of reach.
 	minimalGenerator func() code.Generator
@@ -82,6 +88,10 @@ func newJob(ctx context.Context, c *code.Code, opt Options) (*job, error) {
 	j := &job{Options: opt, ctx: ctx, code: c}
 	j.Cycles, j.Minors, j.Steps = cmp.Or(opt.Cycles, 8), cmp.Or(opt.Minors, 3), cmp.Or(opt.Steps, DefaultSteps)
 	j.Iterations, j.distanceSteps = cmp.Or(opt.Iterations, 1<<15), j.Steps
+	j.absorbingSteps = cmp.Or(opt.Steps, absorbingEffort*DefaultSteps)
+	if err := j.Absorbing.Validate(); err != nil && j.Absorbing != (AbsorbingSize{}) {
+		return nil, err
+	}
 	switch {
 	case j.Cycles < 2 || j.Cycles > MaxCycleLength || j.Cycles%2 == 1:
 		return nil, fmt.Errorf("the cycle length is %d; it must be even and at most %d", j.Cycles, MaxCycleLength)
@@ -142,6 +152,8 @@ type Certificate struct {
 	Graph Census
 	// Truncated counts those inside H_μ^c, if the options ask for it.
 	Truncated *Census
+	// AbsorbingSets is as [AbsorbingSets] returns it. It is nil unless the options ask for it.
+	AbsorbingSets []AbsorbingCount
 	// Minors counts the vanishing minors of H_μ^c, by size from 2.
 	Minors []Minors
 	// Thresholds are the limits for an endless lift of the graph, not those of this code.
@@ -172,7 +184,20 @@ func Certify(ctx context.Context, c *code.Code, opt Options) (*Certificate, erro
 		cert.ColumnDistances, cert.DeficientH0 = j.columnDistances(known, max(j.Columns, c.Memory()+1))
 	})
 	parts.Go(func() { cert.Spectrum = j.spectrum() })
-	parts.Go(func() { cert.FreeDistance = j.freeDistance(known) })
+	// The search for a light word ends as soon as it is known that there is no lighter one.
+	guessing, stopGuessing := context.WithCancel(ctx)
+	defer stopGuessing()
+	parts.Go(func() {
+		cert.FreeDistance = j.freeDistance(known)
+		if cert.FreeDistance.Exact() {
+			stopGuessing()
+		}
+	})
+	var light Word
+	if !c.IsSystematic() {
+		parts.Go(func() { light = j.lightWord(guessing) })
+	}
+	parts.Go(func() { cert.AbsorbingSets = j.absorbingSets(j.graph) })
 	parts.Go(func() { cert.Graph = j.census(tanner.Endless) })
 	parts.Go(func() { cert.Minors = j.minors() })
 	parts.Go(func() { hypotheses = j.hypotheses() })
@@ -184,6 +209,7 @@ func Certify(ctx context.Context, c *code.Code, opt Options) (*Certificate, erro
 	}
 	parts.Wait()
 	cert.Thresholds.Gaussian.correctRate(c.K(), c.N()-cert.Structure.Rank)
+	cert.FreeDistance.offer(light)
 	reconcile(c, cert.ColumnDistances, &cert.FreeDistance)
 	cert.Optimality = j.optimality(cert, known)
 	cert.Paper = j.statements(cert, hypotheses)
@@ -197,6 +223,10 @@ type MatrixCertificate struct {
 	Rank                      int
 	ColumnWeights, RowWeights []WeightCount
 	Graph                     Census
+	// AbsorbingSets and MinimumDistance are as [MatrixAbsorbingSets] and [MinimumDistance]
+	// return them. Each is nil unless the options ask for it.
+	AbsorbingSets   []AbsorbingCount
+	MinimumDistance *Distance
 	// Information lists the columns that hold the message, in its order. It is nil
 	// if an encoder was out of reach, or if the options leave it out.
 	Information []int
@@ -213,6 +243,12 @@ func CertifyMatrix(ctx context.Context, m *sparse.Matrix, opt Options) (*MatrixC
 	cert := &MatrixCertificate{ColumnWeights: weights(m.Cols(), j.graph.Column), RowWeights: weights(m.Rows(), j.graph.Row)}
 	var parts sync.WaitGroup
 	parts.Go(func() { cert.Graph = j.census(tanner.Endless) })
+	if opt.Absorbing != (AbsorbingSize{}) {
+		parts.Go(func() { cert.AbsorbingSets = j.absorbingSets(j.graph.WithCirculants()) })
+	}
+	if opt.Distance {
+		parts.Go(func() { cert.MinimumDistance = new(j.minimumDistance(m, j.graph.WithCirculants())) })
+	}
 	cert.Rank = j.rank(m)
 	// An encoder takes at least the elimination that the rank takes.
 	if cert.Rank >= 0 && !opt.NoInformation {

@@ -260,16 +260,8 @@ func (j *job) searchColumns(columns []Distance, finder *tanner.Finder, b *tanner
 
 // firstBroken returns the first row that a word does not satisfy.
 func (j *job) firstBroken(w Word) int {
-	f, syndrome := j.graph.Field, map[int]gf.Elem{}
-	for _, s := range w {
-		base, edges := j.graph.Column(s.Position)
-		for _, e := range edges {
-			row := base + int(e.To)
-			syndrome[row] = f.Add(syndrome[row], f.Mul(s.Value, e.Value))
-		}
-	}
 	first := tanner.Endless
-	for row, value := range syndrome {
+	for row, value := range j.graph.Syndrome(w.split()) {
 		if value != 0 {
 			first = min(first, row)
 		}

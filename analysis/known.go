@@ -9,7 +9,6 @@ import (
 	"github.com/tricode-fec/tricode/code"
 	"github.com/tricode-fec/tricode/gf"
 	"github.com/tricode-fec/tricode/internal/tanner"
-	"github.com/tricode-fec/tricode/sparse"
 )
 
 // knownWords returns codewords that take no search, lightest first. Each starts
@@ -34,44 +33,58 @@ func impulseWords(c *code.Code) (words []Word) {
 	return words
 }
 
+// maxCramerColumns is the most columns of an expansion, which keeps them in the bits of a word.
+const maxCramerColumns = 64
+
 // cramerWords applies Cramer's rule. One period of the code is a matrix of R rows
 // over a commutative ring, that of the shift and the circulants, so the R×R
 // minors of any R+1 of its columns are a codeword.
 func cramerWords(c *code.Code) (words []Word) {
 	spec := c.Spec()
-	if spec.Period*spec.Rows >= 64 {
+	if spec.Period*spec.Rows >= maxCramerColumns {
 		return nil
 	}
 	b, rng := tanner.NewBudget(context.Background(), 1<<23), rand.New(rand.NewPCG(1, 1))
 	for range min(64, spec.Cols*spec.Cols*2) {
 		// The same columns in every phase, and one more in phase 0.
 		chosen := rng.Perm(spec.Cols)[:spec.Rows+1]
-		x := expansion{spec: &spec, budget: b, rows: make([][]cramerTerm, spec.Period*spec.Rows), word: map[int]gf.Elem{}}
+		var cols []int
 		for phase := range spec.Period {
 			for _, col := range chosen[min(phase, 1):] {
-				x.cols = append(x.cols, phase*spec.Cols+col)
+				cols = append(cols, phase*spec.Cols+col)
 			}
 		}
-		for _, t := range spec.Terms {
-			if i := slices.Index(x.cols, t.Phase*spec.Cols+t.Col); i >= 0 {
-				row := (t.Phase+t.Delay)%spec.Period*spec.Rows + t.Row
-				x.rows[row] = append(x.rows[row], cramerTerm{i, (t.Phase + t.Delay) / spec.Period, spec.Lift - t.Shift, t.Value})
-			}
-		}
-		if !b.Spend(len(spec.Terms)) || !x.expand(0, cramerTerm{value: 1}) {
+		w, complete := cramerWord(&spec, cols, b)
+		if !complete {
 			break
 		}
-		var w Word
-		for position, value := range x.word {
-			if value != 0 {
-				w = append(w, Symbol{position, value})
-			}
-		}
 		if len(w) > 0 {
-			words = append(words, startEarly(c, w.sorted()))
+			words = append(words, startEarly(c, w))
 		}
 	}
 	return words
+}
+
+// cramerWord returns the word of R+1 columns of one period, counted before lifting.
+// It may be zero. cramerWord reports false if the budget ends first.
+func cramerWord(spec *code.Spec, cols []int, b *tanner.Budget) (w Word, complete bool) {
+	x := expansion{spec: spec, budget: b, cols: cols, rows: make([][]cramerTerm, spec.Period*spec.Rows), word: map[int]gf.Elem{}}
+	for _, t := range spec.Terms {
+		if i := slices.Index(cols, t.Phase*spec.Cols+t.Col); i >= 0 {
+			row := (t.Phase+t.Delay)%spec.Period*spec.Rows + t.Row
+			term := cramerTerm{col: i, periods: (t.Phase + t.Delay) / spec.Period, rotation: spec.Lift - t.Shift, value: t.Value}
+			x.rows[row] = append(x.rows[row], term)
+		}
+	}
+	if !b.Spend(len(spec.Terms)) || !x.expand(0, cramerTerm{value: 1}) {
+		return nil, false
+	}
+	for position, value := range x.word {
+		if value != 0 {
+			w = append(w, Symbol{Position: position, Value: value})
+		}
+	}
+	return w.sorted(), true
 }
 
 // A cramerTerm is value, delayed by some periods and rotated, in one of the chosen columns.
@@ -128,20 +141,7 @@ func kernelWords(ctx context.Context, c *code.Code) (words []Word) {
 	}
 	ctx, cancel := tanner.WithGrace(ctx)
 	defer cancel()
-	encoder, err := sparse.NewEncoder(ctx, h)
-	if err != nil {
-		return nil
-	}
-	for i := range min(encoder.K(), 16) {
-		message := make([]gf.Elem, encoder.K())
-		message[i] = 1
-		symbols, _ := encoder.Encode(nil, message) // the message is valid
-		var w Word
-		for position, value := range symbols {
-			if value != 0 {
-				w = append(w, Symbol{position, value})
-			}
-		}
+	for _, w := range unitWords(ctx, h) {
 		words = append(words, startEarly(c, w))
 	}
 	return words

@@ -30,6 +30,29 @@ func MinimumDistance(ctx context.Context, m *sparse.Matrix, opt Options) (Distan
 	return j.minimumDistance(m, tanner.OfMatrix(m).WithCirculants()), nil
 }
 
+// A MinimumDistanceSummary is the minimum distance in a [MatrixSummary].
+type MinimumDistanceSummary struct {
+	// Lower is nil if the code has no nonzero word, and Upper is nil if no such word is known.
+	Lower *int `json:"lower"`
+	Upper *int `json:"upper"`
+	// Witness is a word of weight Upper with a symbol for each column, and Support lists its nonzero columns, from 1.
+	Witness []gf.Elem `json:"witness"`
+	Support []int     `json:"support"`
+}
+
+func minimumDistanceSummary(d *Distance, columns int) *MinimumDistanceSummary {
+	if d == nil {
+		return nil
+	}
+	out := &MinimumDistanceSummary{Lower: ifKnown(d.Lower, d.Lower > 0), Upper: ifKnown(d.Upper, d.Upper > 0)}
+	if d.Upper > 0 {
+		support, _ := d.Witness.split()
+		out.Witness = d.Witness.Blocks(columns)[0]
+		out.Support = fromOne(support)
+	}
+	return out
+}
+
 // A distanceSearch holds the bounds on the minimum distance of a matrix, and the means to improve them.
 type distanceSearch struct {
 	graph *tanner.Graph

@@ -54,6 +54,9 @@ type Summary struct {
 	// Truncated says that the cycles are those inside H_μ^c.
 	Truncated bool `json:"truncated"`
 	CensusSummary
+	// AbsorbingSets is nil unless it was asked for.
+	AbsorbingSets []AbsorbingCount `json:"absorbing_sets,omitzero"`
+
 	Minors     []Minors           `json:"minors"`
 	Thresholds ThresholdsSummary  `json:"thresholds"`
 	Paper      []StatementSummary `json:"paper,omitempty"`
@@ -142,6 +145,9 @@ type MatrixSummary struct {
 	RowWeights    []WeightCount `json:"row_weights"`
 	CensusSummary
 	Information []int `json:"information_columns"`
+	// AbsorbingSets and MinimumDistance are nil unless they were asked for.
+	AbsorbingSets   []AbsorbingCount        `json:"absorbing_sets,omitzero"`
+	MinimumDistance *MinimumDistanceSummary `json:"minimum_distance,omitempty"`
 }
 
 // Summary returns the summary of the certificate of c. Its density is that of
@@ -177,6 +183,7 @@ func (cert *Certificate) Summary(c *code.Code, blocks int) Summary {
 		ColumnRuns:    distanceRuns(cert.ColumnDistances, s.N),
 		FreeDistance:  FreeDistanceSummary{Count: ifKnown(free.Count, free.Count > 0), DistanceSummary: free.summary(s.N)},
 		CensusSummary: cert.Graph.summary(),
+		AbsorbingSets: absorbingSummary(cert.AbsorbingSets),
 		Minors:        slices.Clone(cert.Minors),
 		Thresholds: ThresholdsSummary{
 			Thresholds:      cert.Thresholds,
@@ -218,6 +225,9 @@ func (cert *MatrixCertificate) Summary(m *sparse.Matrix, punctured int) MatrixSu
 		RowWeights:    cert.RowWeights,
 		CensusSummary: cert.Graph.summary(),
 		Information:   fromOne(cert.Information),
+
+		AbsorbingSets:   absorbingSummary(cert.AbsorbingSets),
+		MinimumDistance: minimumDistanceSummary(cert.MinimumDistance, m.Cols()),
 	}
 }
 

@@ -27,19 +27,25 @@ that is catastrophic, basic and reduced. For a code built as in the paper, give
 what the paper guarantees. Of a finite matrix, give the rank, the information
 columns, the weights and the cycles.
 
+--absorbing A,B counts the absorbing sets of up to A columns and B odd rows, on
+which iterative decoders get stuck. --distance gives the minimum distance of a
+finite matrix, or both bounds and the lowest-weight codeword found.
+
 --full adds the density, the weights, a witness for each column distance, the
 decoding thresholds of an endless lift, and the paper's other statements, each
 with the part of its hypothesis that fails. --json always holds all of that.
 
 A number is exact unless it is shown as bounds. Without --time, each part gets
-a fixed amount of work, a few seconds' worth, and the result is the same on any
-machine. With --time, all parts go on until they are done or the time is up.
+a fixed amount of work, a few seconds' worth or half a minute's for --absorbing,
+and the result is the same on any machine. With --time, all parts go on until
+they are done or the time is up.
 
 Rows, columns and the symbols of a block count from 1, and blocks from 0.`,
 		Example: `  tricode analyze code.json
   tricode analyze nasa.json --spectrum 7 --column-distances 30
   tricode analyze code.json --cycles 12 --truncated --json
-  tricode analyze WIMAX_288_576.alist --cycles 6`,
+  tricode analyze WIMAX_288_576.alist --cycles 6
+  tricode analyze WIMAX_288_576.alist --absorbing 6,2 --distance`,
 		Args: arguments(1, 1),
 	}
 	var opt analysis.Options
@@ -50,6 +56,8 @@ Rows, columns and the symbols of a block count from 1, and blocks from 0.`,
 	blocks := flags.Int("blocks", analysis.DefaultDensityBlocks, "length of the stream, for the density of its matrix")
 	positiveFlag(cmd, &opt.Spectrum, "spectrum", "count the error events of this many weights, from the free distance up")
 	lastColumn := flags.Int("column-distances", 0, "give the column distances d_j for j from 0 to this (default the memory)")
+	absorbingFlag(cmd, &opt.Absorbing, "count the absorbing sets up to this size, such as 8,4")
+	flags.BoolVar(&opt.Distance, "distance", false, "find the minimum distance of a finite matrix")
 	full := flags.Bool("full", false, "print the whole certificate, and not just its results")
 	load, asJSON, useThreads := sourceFlags(cmd), jsonFlag(cmd), coresFlag(cmd)
 
@@ -87,7 +95,12 @@ Rows, columns and the symbols of a block count from 1, and blocks from 0.`,
 			if err != nil {
 				return err
 			}
-			return printFindings(cmd, newMatrixOutput(src, cert), *asJSON)
+			out := newMatrixOutput(src, cert)
+			out.absorbing = opt.Absorbing
+			return printFindings(cmd, out, *asJSON)
+		}
+		if opt.Distance {
+			notice(cmd, "--distance is for a finite matrix; the free distance of a convolutional code is always given")
 		}
 		// --blocks is for the density, which only the full text shows.
 		*full = *full || flags.Changed("blocks")
@@ -99,6 +112,7 @@ Rows, columns and the symbols of a block count from 1, and blocks from 0.`,
 		}
 		out := newCodeOutput(src.code, cert, *blocks)
 		out.full = *full
+		out.absorbing = opt.Absorbing
 		out.spectrumTerms = opt.Spectrum
 		if len(cert.Spectrum) < opt.Spectrum {
 			defer notice(cmd, fmt.Sprintf("the spectrum stops after %s; --time may allow more, but counts end at 2^63, "+

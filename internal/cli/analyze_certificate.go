@@ -34,6 +34,7 @@ func (o codeOutput) print(w io.Writer) {
 	} else {
 		printCensus(w, "Cycles of the endless graph, per period", o.CensusSummary)
 	}
+	printAbsorbingSets(w, "per period", o.absorbing, o.AbsorbingSets, o.Q)
 	if len(o.Minors) > 0 {
 		printSection(w, "Vanishing minors of H_μ^c", o.printMinors)
 	}

@@ -18,6 +18,8 @@ type codeOutput struct {
 	full bool
 	// spectrumTerms is how many were asked for.
 	spectrumTerms int
+	// absorbing is the size up to which absorbing sets were asked for.
+	absorbing analysis.AbsorbingSize
 }
 
 func newCodeOutput(c *code.Code, cert *analysis.Certificate, blocks int) codeOutput {
@@ -28,21 +30,26 @@ func (o codeOutput) complete() bool {
 	// More time does not settle the column distances of a code whose H₀ lacks full rank.
 	columnsDone := o.DeficientH0 || !slices.Contains(o.ColumnDistances, nil)
 	minorsDone := !slices.ContainsFunc(o.Minors, func(m analysis.Minors) bool { return !m.Exact })
-	return isComplete(o.CensusSummary) && o.FreeDistance.Count != nil && columnsDone && minorsDone
+	return isComplete(o.CensusSummary) && o.FreeDistance.Count != nil && columnsDone && minorsDone && allExact(o.AbsorbingSets)
 }
 
 // A matrixOutput is a codeOutput for a finite matrix.
 type matrixOutput struct {
 	analysis.MatrixSummary
 
-	matrix *sparse.Matrix
+	matrix    *sparse.Matrix
+	distance  *analysis.Distance
+	absorbing analysis.AbsorbingSize
 }
 
 func newMatrixOutput(src source, cert *analysis.MatrixCertificate) matrixOutput {
-	return matrixOutput{MatrixSummary: cert.Summary(src.matrix, len(src.punctured)), matrix: src.matrix}
+	return matrixOutput{MatrixSummary: cert.Summary(src.matrix, len(src.punctured)), matrix: src.matrix, distance: cert.MinimumDistance}
 }
 
-func (o matrixOutput) complete() bool { return o.Rank != nil && isComplete(o.CensusSummary) }
+func (o matrixOutput) complete() bool {
+	distanceDone := o.distance == nil || o.distance.Exact()
+	return o.Rank != nil && isComplete(o.CensusSummary) && distanceDone && allExact(o.AbsorbingSets)
+}
 
 func isComplete(c analysis.CensusSummary) bool {
 	return c.GirthExact && !slices.ContainsFunc(c.Cycles, func(c analysis.CycleCount) bool { return !c.Exact })

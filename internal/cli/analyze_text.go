@@ -237,5 +237,28 @@ func (o matrixOutput) print(w io.Writer) {
 		fmt.Fprintf(w, "density\t%.3g\n", float64(len(o.matrix.Entries()))/float64(o.Rows)/float64(o.Columns))
 		fmt.Fprintf(w, "column weights\t%s\nrow weights\t%s\n", weightsInWords(o.ColumnWeights), weightsInWords(o.RowWeights))
 	})
+	if o.distance != nil {
+		printSection(w, "Distance", o.printDistance)
+	}
 	printCensus(w, "Cycles", o.CensusSummary)
+	printAbsorbingSets(w, "in total", o.absorbing, o.AbsorbingSets, o.Q)
+}
+
+func (o matrixOutput) printDistance(w io.Writer) {
+	if o.distance.Lower == 0 {
+		printFact(w, "minimum distance", "none; the zero word is the only codeword")
+		return
+	}
+	printFact(w, "minimum distance", boundsInWords(*o.distance))
+	if o.distance.Upper == 0 {
+		return
+	}
+	printFact(w, "witness, columns", columnsAsRanges(o.MinimumDistance.Support))
+	if o.Q > 2 && o.distance.Upper <= maxShownWeight {
+		var symbols []string
+		for _, symbol := range o.distance.Witness {
+			symbols = append(symbols, fmt.Sprint(symbol.Value))
+		}
+		printFact(w, "its symbols", strings.Join(symbols, ","))
+	}
 }

@@ -7,6 +7,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/tricode-fec/tricode/analysis"
 	"github.com/tricode-fec/tricode/code"
 	"github.com/tricode-fec/tricode/design"
 	"github.com/tricode-fec/tricode/gf"
@@ -52,11 +53,13 @@ parts the rows, and the field is GF(2) unless --field names another.`,
 	recipe := code.Recipe{Labels: code.Power}
 	choiceFlag(cmd, &recipe.Labels, "labels", "the nonzero entries", code.Power, code.PrimePower, code.Ones, code.Random, code.Searched)
 	flags.Uint64Var(&recipe.Prime, "prime", 0, "the P of prime-power labels (default the least prime above 3k)")
+	var absorbing analysis.AbsorbingSize
+	absorbingFlag(cmd, &absorbing, "with --labels search, also avoid the absorbing sets up to this size, such as 8,2")
 	field, seed := fieldFlags(cmd, ""), seedFlag(cmd)
 	cmd.MarkFlagsOneRequired("sets", "matrix", "generator", "octal")
 	cmd.MarkFlagsMutuallyExclusive("sets", "matrix", "generator", "octal")
 	for _, matrixFlag := range []string{"matrix", "generator", "octal"} {
-		for _, setsFlag := range []string{"labels", "prime"} {
+		for _, setsFlag := range []string{"labels", "prime", "absorbing"} {
 			cmd.MarkFlagsMutuallyExclusive(matrixFlag, setsFlag)
 		}
 	}
@@ -72,6 +75,9 @@ parts the rows, and the field is GF(2) unless --field names another.`,
 		if flags.Changed("prime") && recipe.Labels != code.PrimePower {
 			return nil, usageError(cmd, "--prime goes with --labels prime-power")
 		}
+		if flags.Changed("absorbing") && recipe.Labels != code.Searched {
+			return nil, usageError(cmd, "--absorbing goes with --labels search")
+		}
 		n, err := shape.blockLength(len(recipe.Sets))
 		if err != nil {
 			return nil, err
@@ -79,10 +85,14 @@ parts the rows, and the field is GF(2) unless --field names another.`,
 		if recipe.Labels == code.Random || recipe.Labels == code.Searched {
 			recipe.Seed = *seed
 		}
-		if recipe.Labels == code.Searched {
-			return design.SearchLabels(cmd.Context(), f, n, len(recipe.Sets), recipe)
+		if recipe.Labels != code.Searched {
+			return code.Build(f, n, len(recipe.Sets), recipe)
 		}
-		return code.Build(f, n, len(recipe.Sets), recipe)
+		c, err := design.SearchLabels(cmd.Context(), f, n, len(recipe.Sets), recipe)
+		if err != nil || !flags.Changed("absorbing") {
+			return c, err
+		}
+		return design.AvoidAbsorbingSets(cmd.Context(), c, absorbing)
 	}
 	fromText := func(argument string, fieldOfFlags func() (*gf.Field, error), parse func(*gf.Field, string) (*code.Code, error)) (*code.Code, error) {
 		return parseWithComments(cmd, argument, func(text string) (*code.Code, error) {

@@ -36,6 +36,7 @@ func (j *designJob) certify(result designed) (designOutput, error) {
 	if c.Lift() > 1 {
 		opt.Cycles = 8
 	}
+	opt.Absorbing = j.request.Absorbing
 	cert, err := analysis.Certify(j.cmd.Context(), c, opt)
 	if err != nil {
 		return designOutput{}, err
@@ -47,6 +48,7 @@ func (j *designJob) certify(result designed) (designOutput, error) {
 	}
 	cert.Paper = nil
 	out := designOutput{codeOutput: newCodeOutput(c, cert, c.Memory()+1), TailBlocks: tail, Link: result.link, lines: result.lines}
+	out.absorbing = opt.Absorbing
 	if m := result.memory; m != nil {
 		out.MemoryLowerBound, out.MemoryLeast, out.MemoryProvedBy = &m.LowerBound, m.LowerBound == c.Memory(), m.ProvedBy
 		out.among = searchedFamilies(j.request, c, m.FieldLimited)
@@ -126,6 +128,9 @@ func (o designOutput) print(w io.Writer) {
 		}
 	}
 	fmt.Fprintln(w)
+	if o.AbsorbingSets != nil {
+		fmt.Fprintln(w, absorbingInBrief(o.absorbing, o.AbsorbingSets))
+	}
 	if o.TailBlocks == nil {
 		fmt.Fprintln(w, "There was no time to find the length of a stream's tail.")
 	} else {

@@ -25,15 +25,17 @@ func reportCommand() *cobra.Command {
 		GroupID: groupShare,
 		Short:   "Show a code or a matrix on one HTML page",
 		Long: `Show a code on one HTML page that needs no network: its difference triangles, its
-sliding matrix with a failing cycle, its column distances, its certificate beside
-the paper's claims, and the curves of any result files. CODE may be a finite matrix.
+sliding matrix with a failing cycle, its smallest absorbing set, its column distances,
+its certificate beside the paper's claims, and the curves of any result files. CODE
+may be a finite matrix.
 
 A figure that is out of quick reach is shown as proved bounds. --time allows more work.`,
 		Example: `  tricode report code.json -o page.html
   tricode report code.json awgn.json packet.json --cycles 10 -o page.html`,
 		Args: arguments(1, -1),
 	}
-	opt := analysis.Options{Steps: reportSteps, NoInformation: true}
+	opt := analysis.Options{Steps: reportSteps, NoInformation: true, Absorbing: analysis.AbsorbingSize{A: 6, B: 4}}
+	absorbingFlag(cmd, &opt.Absorbing, "count the absorbing sets up to this size (default 6,4)")
 	title := cmd.Flags().String("title", "", "heading of the page (default the name of the code or of its file)")
 	output := cmd.Flags().StringP("output", "o", standard, "HTML file to write")
 	readEffort, load, useThreads := effortFlags(cmd, &opt, 8), sourceFlags(cmd), coresFlag(cmd)
@@ -47,7 +49,7 @@ A figure that is out of quick reach is shown as proved bounds. --time allows mor
 		if err != nil {
 			return err
 		}
-		page := report.Page{Code: src.code, Matrix: src.matrix, Punctured: len(src.punctured)}
+		page := report.Page{Code: src.code, Matrix: src.matrix, Punctured: len(src.punctured), Absorbing: opt.Absorbing}
 		if page.Results, err = loadResults(cmd, args[1:]); err != nil {
 			return err
 		}

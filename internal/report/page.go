@@ -45,6 +45,8 @@ type Page struct {
 	MatrixCertificate *analysis.MatrixCertificate
 	// Punctured is the number of the matrix's columns that are not sent.
 	Punctured int
+	// Absorbing is the size up to which the certificate counts absorbing sets, if it does.
+	Absorbing analysis.AbsorbingSize
 	// Results may be of any channels, and of other codes to compare with.
 	Results []*sim.Result
 }
@@ -58,6 +60,7 @@ type view struct {
 	Grid                    *grid
 	Sliding                 bool
 	Cycle                   *cycleView
+	Absorbing               *absorbingView
 	Profile                 *figure
 	Tables                  []table
 	Paper                   []statementGroup
@@ -92,8 +95,14 @@ func (p Page) Write(ctx context.Context, w io.Writer) (err error) {
 	v := view{Title: p.Title, Version: version.String(), Style: template.CSS(pageStyle)}
 	if p.Code != nil {
 		err = v.addCode(p.Code, p.Certificate)
+		v.Absorbing = newAbsorbingView(p.Absorbing, p.Certificate.AbsorbingSets, p.Code.Field(), func(col int) []sparse.Entry {
+			return p.Code.Column(nil, col)
+		})
 	} else {
 		v.addMatrix(p.Matrix, p.MatrixCertificate, p.Punctured)
+		v.Absorbing = newAbsorbingView(p.Absorbing, p.MatrixCertificate.AbsorbingSets, p.Matrix.Field(), func(col int) []sparse.Entry {
+			return columnOf(p.Matrix, col)
+		})
 	}
 	if err = cmp.Or(err, v.addResults(ctx, p.Results)); err != nil {
 		return err
