@@ -24,9 +24,9 @@ const (
 	// minSetSide and maxSetSide bound the width of the picture, in its own units.
 	minSetSide = 360
 	maxSetSide = 900
-	// The layout is the best of so many starts, each improved by so many sweeps.
-	layoutStarts = 12
-	layoutSweeps = 100
+	// The layout is the clearest of so many starts, each improved by so many sweeps.
+	layoutStarts = 32
+	layoutSweeps = 60
 )
 
 // An absorbingView is the part of a page on absorbing sets.
@@ -172,27 +172,46 @@ func graphDistances(nodes []*setNode, edges []setEdge) [][]float64 {
 func layOut(distances [][]float64) []complex128 {
 	rng := rand.New(rand.NewPCG(1, 1))
 	var best []complex128
-	least := math.Inf(1)
+	record := -1.0
 	for range layoutStarts {
 		points := make([]complex128, len(distances))
 		for i := range points {
 			points[i] = complex(rng.Float64(), rng.Float64())
 		}
-		stress := 0.0
 		for range layoutSweeps {
-			stress = relax(points, distances)
+			relax(points, distances)
 		}
-		if stress < least {
+		if room := clearance(points, distances); room > record {
 			best = points
-			least = stress
+			record = room
 		}
 	}
 	return best
 }
 
-// relax moves each point to the weighted mean of the places where the others want it. It returns
-// the stress that it met: the sum of the squared relative errors of the distances.
-func relax(points []complex128, distances [][]float64) (stress float64) {
+// clearance returns how near a node comes to an edge that is not its own.
+func clearance(points []complex128, distances [][]float64) float64 {
+	least := math.Inf(1)
+	for i, from := range points {
+		for j, to := range points[:i] {
+			if distances[i][j] != 1 {
+				continue
+			}
+			for k, point := range points {
+				if k == i || k == j {
+					continue
+				}
+				// The quotient's real part says how far along the edge the node lies.
+				along := min(max(real((point-from)/(to-from)), 0), 1)
+				least = min(least, cmplx.Abs(from+(to-from)*complex(along, 0)-point))
+			}
+		}
+	}
+	return least
+}
+
+// relax moves each point to the weighted mean of the places where the others want it.
+func relax(points []complex128, distances [][]float64) {
 	for i := range points {
 		var sum complex128
 		weights := 0.0
@@ -205,9 +224,7 @@ func relax(points []complex128, distances [][]float64) (stress float64) {
 			have := max(cmplx.Abs(points[i]-other), 1e-9)
 			sum += complex(weight, 0) * (other + (points[i]-other)*complex(want/have, 0))
 			weights += weight
-			stress += weight * (have - want) * (have - want)
 		}
 		points[i] = sum / complex(weights, 0)
 	}
-	return stress
 }
