@@ -27,6 +27,7 @@ type chain struct {
 	outcomes []outcome
 
 	message, word             []uint8
+	decoded                   []uint8   // the messages of a scrambled frame or batch
 	soft                      []float32 // of one frame
 	slicedMessage, slicedWord []uint64
 }
@@ -36,6 +37,8 @@ type flight struct {
 	*decode.Batch
 	number int64
 	sent   []uint8 // laid out as Hard
+	// message holds the message at the frame's information places. It is sent itself, unless the frame is scrambled.
+	message []uint8
 }
 
 func newChain(f *frame, decoder *decode.Decoder, newChannel func(float64) (*channel.Channel, error)) worker {
@@ -58,7 +61,7 @@ func (c *chain) run(ctx context.Context, level float64, seed uint64, l *ledger) 
 		}
 		return c.transmit(ctx, noise, seed, number)
 	}
-	if c.decoder.Config().Iterations == 0 {
+	if config := c.decoder.Config(); config.Iterations == 0 && config.Algorithm != decode.Viterbi {
 		return c.runSingly(ctx, l, transmit)
 	}
 	return c.runBatches(ctx, l, transmit)
@@ -72,6 +75,7 @@ func (c *chain) transmit(ctx context.Context, noise *channel.Channel, seed uint6
 	if err := c.encode(ctx, f.sent); err != nil {
 		return nil, err
 	}
+	f.message = c.messagesOf(f.message, f.sent, c.lanes)
 	noise.Transmit(f.Soft, f.sent, c.lanes, &c.source)
 	for _, s := range c.punctured {
 		clear(f.Soft[int(s)*noise.Width()*c.lanes:][:noise.Width()*c.lanes])
@@ -156,8 +160,9 @@ func (c *chain) decodeOne(ctx context.Context, l *ledger, f *flight, lane int) e
 	_, err := c.decoder.DecodeEach(ctx, 1, func(int) []float32 { return c.soft }, func(_ int, word []uint8, status decode.Status) {
 		decoding := time.Since(began)
 		c.outcomes[lane] = outcome{}
+		c.decoded = c.messagesOf(c.decoded, word, 1)
 		for _, s := range c.information {
-			c.tally(lane, word[s]^f.sent[int(s)*c.lanes+lane])
+			c.tally(lane, c.decoded[s]^f.message[int(s)*c.lanes+lane])
 		}
 		c.outcomes[lane].conclude(status)
 		c.findPatternsInFrame(f, lane, word)
@@ -206,6 +211,15 @@ func (c *chain) encode(ctx context.Context, sent []uint8) (err error) {
 	return nil
 }
 
+// messagesOf returns the words themselves or, if they are scrambled, their messages in the memory of buffer.
+func (c *chain) messagesOf(buffer, words []uint8, frames int) []uint8 {
+	if !c.scrambled {
+		return words
+	}
+	messages, _ := c.codec.Messages(buffer[:0], words, frames) // the words are whole frames of this codec
+	return messages
+}
+
 // tally counts the bits in which a symbol differs from what was sent. A wrong
 // symbol of odd characteristic counts as one wrong bit.
 func (c *chain) tally(lane int, difference uint8) {
@@ -224,8 +238,9 @@ func (o *outcome) conclude(status decode.Status) {
 // countErrors compares the information symbols, eight frames at a time.
 func (c *chain) countErrors(f *flight) {
 	clear(c.outcomes)
+	c.decoded = c.messagesOf(c.decoded, f.Hard, c.lanes)
 	for _, s := range c.information {
-		sent, got := f.sent[int(s)*c.lanes:][:c.lanes], f.Hard[int(s)*c.lanes:][:c.lanes]
+		sent, got := f.message[int(s)*c.lanes:][:c.lanes], c.decoded[int(s)*c.lanes:][:c.lanes]
 		if c.lanes == 1 && sent[0] != got[0] {
 			c.tally(0, sent[0]^got[0])
 		}

@@ -22,6 +22,9 @@ type frame struct {
 	information []int32 // the places of the message
 	punctured   []int32
 	byBits      bool // whether a symbol is made of bits
+	// scrambled says that the message is no part of the codeword, since G(z) is not systematic.
+	// The places of the message are then those in the output of [codec.Codec.Messages].
+	scrambled bool
 
 	graph *tanner.Graph // nil unless the settings ask for error patterns
 }
@@ -118,6 +121,10 @@ func (j *Job) newFrame(ctx context.Context) (*frame, *decode.Decoder, error) {
 	f := &frame{codec: c, length: c.N(), byBits: c.Field().Characteristic() == 2}
 	for _, place := range c.Information() {
 		f.information = append(f.information, int32(place))
+	}
+	f.scrambled = len(f.information) == 0
+	for i := 0; f.scrambled && i < c.K(); i++ {
+		f.information = append(f.information, int32(i))
 	}
 	for i := range f.length {
 		if j.Settings.Puncture.Omits(i) {

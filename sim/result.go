@@ -224,6 +224,10 @@ func describe(job Job) Subject {
 		for _, t := range spec.Terms {
 			write(t.Row, t.Col, t.Delay, int(t.Value), t.Shift, t.Phase)
 		}
+		// Two encoders of one code have different bit error rates.
+		for _, t := range spec.Generator.Terms() {
+			write(-2, t.Row, t.Col, t.Delay, int(t.Value))
+		}
 		s.Name, s.Description, s.N, s.K = cmp.Or(s.Name, c.Name()), c.String(), c.N(), c.K()
 	} else {
 		h := job.Matrix
