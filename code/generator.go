@@ -190,8 +190,11 @@ func (g Generator) check(f *gf.Field) error {
 		return errors.New("G(z) has no rows")
 	}
 	k, n := len(g), len(g[0])
-	if k >= n || n > MaxColumns {
-		return fmt.Errorf("G(z) is %d×%d; it needs more columns than rows, and at most %d", k, n, MaxColumns)
+	if k >= n {
+		return fmt.Errorf("G(z) is %d×%d, but needs more columns than rows; commas part the entries of a row, and semicolons the rows", k, n)
+	}
+	if n > MaxColumns {
+		return fmt.Errorf("G(z) has %d columns; the limit is %d", n, MaxColumns)
 	}
 	if err := checkCoefficients(k, n, g.Memory(), generatorMatrix); err != nil {
 		return err

@@ -160,6 +160,7 @@ func TestBadGenerators(t *testing.T) {
 	}
 	for text, want := range map[string]string{
 		"133,181":                        `entry 2 of G(z): "181" is not an octal number`,
+		"7,,5":                           "is empty",
 		"7,5;7":                          "row 2 of G(z) has 1 entries",
 		";":                              "no generators",
 		"7," + strings.Repeat("7", 2000): "has 2000 digits",

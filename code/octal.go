@@ -20,6 +20,7 @@ const maxConstraintLength = 1 << 12
 var (
 	octalRowEnd = regexp.MustCompile(`[;\r\n]`)
 	octalNumber = regexp.MustCompile(`^[0-7]+$`)
+	octalGap    = regexp.MustCompile(`,[ \t]*,`)
 	// octalSuffix is the subscript 8 that may follow a number or a bracket.
 	octalSuffix      = regexp.MustCompile(`₈|_8|_\{8\}`)
 	octalPunctuation = strings.NewReplacer(",", " ", "[", " ", "]", " ", "(", " ", ")", " ")
@@ -71,6 +72,9 @@ func octalRows(text string) ([][]*big.Int, error) {
 	text, _, err := fieldnote.Cut(text)
 	if err != nil {
 		return nil, err
+	}
+	if octalGap.MatchString(text) {
+		return nil, errors.New("an entry of G(z) is empty; write 0 for a zero")
 	}
 	text = octalPunctuation.Replace(octalSuffix.ReplaceAllString(text, " "))
 	var rows [][]*big.Int

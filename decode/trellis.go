@@ -149,7 +149,7 @@ func newTrellis(c *code.Code) (*trellis, error) {
 	}
 	cuts, work := b.cuts()
 	if work > MaxTrellis {
-		return nil, trellisTooLarge(fmt.Sprintf("takes %.3g additions for each block", work))
+		return nil, trellisTooLarge(fmt.Sprintf("takes %.10g additions for each block", work))
 	}
 	for i := range len(cuts) - 1 {
 		t.sections = append(t.sections, b.section(cuts[i], cuts[i+1]))
@@ -161,7 +161,7 @@ func newTrellis(c *code.Code) (*trellis, error) {
 }
 
 func trellisTooLarge(size string) error {
-	return fmt.Errorf("the trellis of this code %s, and the viterbi decoder is limited to %d additions for each block; use sum-product", size, MaxTrellis)
+	return fmt.Errorf("the trellis of this code %s, and the viterbi decoder is limited to %d additions for a block; use sum-product", size, MaxTrellis)
 }
 
 // confineMessage forbids the generators of the blocks before a message, and of its tail.

@@ -132,7 +132,7 @@ func convertGenerator(cmd *cobra.Command, src source, format matrixio.Format, ou
 		return err
 	}
 	if own := src.code.Generator(); own == nil || own.String() != g.String() {
-		notice(cmd, fmt.Sprintf("this G(z) has the same codewords as %s, but it may give a message another one than 'tricode encode' does", src.name))
+		notice(cmd, fmt.Sprintf("this G(z) has the same codewords as %s, but 'tricode encode' may map messages to them differently", src.name))
 	}
 	return nil
 }
