@@ -270,6 +270,7 @@ func FuzzParse(f *testing.F) {
 
 func FuzzUnmarshal(f *testing.F) {
 	f.Add(naive.Must(os.ReadFile("testdata/v1.json")))
+	f.Add(naive.Must(os.ReadFile("testdata/v2-generator.json")))
 	f.Fuzz(func(t *testing.T, data []byte) {
 		if c, err := code.Unmarshal(data); err == nil {
 			if again := naive.Must(code.Unmarshal(naive.Must(code.Marshal(c)))); !reflect.DeepEqual(again.Spec(), c.Spec()) {
