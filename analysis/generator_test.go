@@ -139,7 +139,9 @@ func TestSpectrumBySupportsAgainstTheStateDiagram(t *testing.T) {
 		got := j.spectrumBySupports(j.budget())
 		j.Steps = DefaultSteps
 		want := j.spectrum()
-		if len(got) < min(2, want[0].Weight) && want[0].Weight < 7 || !slices.Equal(got, want[:len(got)]) {
+		// The few steps suffice for every term of a code of low distance, and for some terms of the others.
+		tooFew := want[0].Weight <= 3 && len(got) < want[0].Weight
+		if tooFew || !slices.Equal(got, want[:len(got)]) {
 			t.Fatalf("%v: got %v, want %v", spec.Terms, got, want)
 		}
 	})

@@ -31,7 +31,8 @@ func TestDecodeReturnsTheMessageOfAGenerator(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		f := naive.DrawField(t, 2, 3, 4)
 		conv := naive.Must(code.FromGenerator(f, naive.DrawGenerator(t, f, 2, 4, 3)))
-		opt := codec.Options{Decoder: decode.Config{SymbolLLRs: true}}
+		algorithm := rapid.SampledFrom([]decode.Algorithm{decode.SumProduct, decode.Viterbi}).Draw(t, "decoder")
+		opt := codec.Options{Decoder: decode.Config{Algorithm: algorithm, SymbolLLRs: true}}
 		rng := naive.DrawRand(t)
 
 		frames := naive.Must(codec.ForCode(t.Context(), conv, 30, opt))
@@ -54,7 +55,7 @@ func TestDecodeReturnsTheMessageOfAGenerator(t *testing.T) {
 			t.Fatalf("%v: side by side, the messages are %v, want %v", conv.Generator(), got, want)
 		}
 
-		opt.Decoder.Window = conv.Memory() + 2
+		opt.Decoder.Window = 3 * (max(conv.Memory(), conv.Generator().Memory()) + 1)
 		stream := naive.Must(codec.NewStream(t.Context(), conv, opt))
 		for range 2 {
 			got = nil
