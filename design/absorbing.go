@@ -45,12 +45,7 @@ func AvoidAbsorbingSets(ctx context.Context, c *code.Code, limit analysis.Absorb
 	if err != nil {
 		return nil, err
 	}
-	r := &remover{code: c, graph: g, spec: c.Spec(), rng: newRand(c.Recipe().Seed)}
-	// The labels of a lifted systematic code already give it its distance.
-	r.relabel = c.Field().Size() > 2 && (c.Lift() == 1 || !c.IsSystematic())
-	if r.relabel {
-		r.spec.Recipe.Labels = code.Searched
-	}
+	r := newRemover(c, g)
 	if r.relabel || c.Lift() > 1 {
 		r.run(limit, tanner.NewBudget(ctx, absorbingSteps))
 	}
@@ -73,6 +68,16 @@ type remover struct {
 	shifts  *residues
 	failing int // 4-cycles
 	words   wordGuard
+}
+
+func newRemover(c *code.Code, g *tanner.Graph) *remover {
+	r := &remover{code: c, graph: g, spec: c.Spec(), rng: newRand(c.Recipe().Seed)}
+	// The labels of a lifted systematic code already give it its distance.
+	r.relabel = c.Field().Size() > 2 && (c.Lift() == 1 || !c.IsSystematic())
+	if r.relabel {
+		r.spec.Recipe.Labels = code.Searched
+	}
+	return r
 }
 
 // run takes in one a after another. The small sets are the worst, and by far the quickest to

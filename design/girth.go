@@ -108,13 +108,14 @@ func (d *designer) withGirth() (Result, error) {
 	if err := d.inevitableCycle(); err != nil {
 		return Result{}, err
 	}
-	least := d.girthBound()
-	sets := d.shortestWithGirth(least)
+	sets, least, next := d.searchUpwards()
+	if sets == nil {
+		sets = d.searchDownwards(next)
+	}
 	if sets == nil {
 		return Result{}, fmt.Errorf("%w: a code of girth %d exists, with a memory of %d or more, but the search did not reach one; "+
 			"lower the girth, the weight or the rate", ErrUnmet, d.Girth, least)
 	}
-	sets, least = d.proveLeast(sets, least)
 
 	l, err := newLabelling(d.Field, d.N, d.K, d.recipe(sets))
 	if err != nil {
@@ -127,9 +128,27 @@ func (d *designer) withGirth() (Result, error) {
 	return Result{Code: l.code, LowerBound: least}, nil
 }
 
-// shortestWithGirth returns the shortest family that a local search finds, or nil. It doubles
-// the memory until the search succeeds quickly, and then lowers it until the search fails.
-func (d *designer) shortestWithGirth(least int) dts.Family {
+// searchUpwards tries every family of one memory after another, until it finds one that suits
+// the form, or runs out of work at the memory next. No family at all has a memory below least.
+func (d *designer) searchUpwards() (sets dts.Family, least, next int) {
+	b := tanner.NewBudget(d.ctx, proofSteps)
+	least = d.girthBound()
+	for next = least; d.r*(next+1) <= maxGirthMarks; next++ {
+		d.report(fmt.Sprintf("every family of girth %d with memory %d", d.Girth, next))
+		found, exists := d.newGirthSearch(next).exhaust(b)
+		if found != nil || b.Left() < 0 {
+			return found, least, next
+		}
+		if !exists {
+			least = next + 1
+		}
+	}
+	return nil, least, next
+}
+
+// searchDownwards returns the shortest family that a local search finds, or nil. It doubles the memory
+// from least until the search succeeds quickly, and then lowers it until the search fails.
+func (d *designer) searchDownwards(least int) dts.Family {
 	b := tanner.NewBudget(d.ctx, girthSteps)
 	var best dts.Family
 	for memory := least; best == nil; memory = 2*memory + 1 {
@@ -159,21 +178,4 @@ func (d *designer) shortestWithGirth(least int) dts.Family {
 		}
 	}
 	return best
-}
-
-// proveLeast raises the lower bound by exhaustive searches, for as long as they end in time.
-// If one finds a family that will do, that takes the place of the best.
-func (d *designer) proveLeast(best dts.Family, least int) (dts.Family, int) {
-	b := tanner.NewBudget(d.ctx, proofSteps)
-	for ; least < best.Scope()/d.r; least++ {
-		d.report(fmt.Sprintf("ruling out girth %d with memory %d", d.Girth, least))
-		found, complete := d.newGirthSearch(least).exhaust(b)
-		if found != nil {
-			return found, least
-		}
-		if !complete {
-			break
-		}
-	}
-	return best, least
 }

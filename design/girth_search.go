@@ -141,16 +141,15 @@ func (s *girthSearch) stillFree(col int, marks []int) []int {
 }
 
 // exhaust tries every family, up to the order of its sets and shifts of each by whole blocks.
-// It returns the first that suits the form. It reports true if it proved that there is none at all.
-func (s *girthSearch) exhaust(b *tanner.Budget) (found dts.Family, none bool) {
+// It returns the first that suits the form. It also reports whether it met any at all.
+func (s *girthSearch) exhaust(b *tanner.Budget) (found dts.Family, exists bool) {
 	s.budget = b
-	none = true
 	s.extend(0, func() bool {
-		none = false
+		exists = true
 		found = s.family()
 		return found == nil && b.Spend(64*len(s.sets))
 	})
-	return found, none && b.Left() >= 0
+	return found, exists
 }
 
 // extend calls visit on each way to complete the family, whose columns before col are whole.

@@ -22,18 +22,19 @@ const rankSteps = 1 << 24
 // rough fit to the error patterns of simulated codes of column weight 3.
 const oddRowCost = 5
 
+// wholeSet is what the meetings with one set share. Every number up to 16 divides it, so that equal counts give equal sums.
+const wholeSet = 720720
+
 // A trap is one meeting of a search with an absorbing set. The harm of an (a, b) set is
-// 2^-(a+5b) times a constant, and its meetings share that equally.
+// 2^-(a+5b) times wholeSet, and its meetings share that equally.
 type trap struct {
 	cols []int
 	harm float64
 }
 
 func newTrap(set *tanner.AbsorbingSet, meetings int) trap {
-	// Every number up to 16 divides this constant, so that equal counts give equal sums.
-	const whole = 720720
 	exponent := -(len(set.Cols) + oddRowCost*set.Odd)
-	return trap{cols: slices.Clone(set.Cols), harm: math.Ldexp(float64(whole/meetings), exponent)}
+	return trap{cols: slices.Clone(set.Cols), harm: math.Ldexp(float64(wholeSet/meetings), exponent)}
 }
 
 func totalHarm(traps []trap) float64 {
