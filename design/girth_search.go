@@ -51,8 +51,12 @@ func (s *girthSearch) family() dts.Family {
 	return nil
 }
 
-// fillSteps bounds one attempt to find a set for a column.
-const fillSteps = 1 << 20
+const (
+	// fillSteps bounds one attempt to find a set for a column.
+	fillSteps = 1 << 20
+	// stretch is the number of attempts after which the search changes its tactics.
+	stretch = 256
+)
 
 // wander returns a family, or nil if the budget ends first. It starts from those sets of an
 // earlier family that fit the memory. It fills the empty columns in turn, and whenever
@@ -66,7 +70,7 @@ func (s *girthSearch) wander(earlier dts.Family, b *tanner.Budget) dts.Family {
 		}
 	}
 	isEmpty := func(set []int) bool { return len(set) == 0 }
-	for b.Spend(len(s.sets)) {
+	for attempt := 0; b.Spend(len(s.sets)); attempt++ {
 		// The last columns come first, since in the regular form they have the least choice.
 		col := len(s.sets) - 1
 		for col >= 0 && !isEmpty(s.sets[col]) {
@@ -76,7 +80,10 @@ func (s *girthSearch) wander(earlier dts.Family, b *tanner.Budget) dts.Family {
 			return s.family()
 		}
 		s.budget = b.Part(fillSteps)
-		if s.fill(col) {
+		// Two marks in one row of the protograph close many cycles. That helps only a small
+		// family, so the search does without them for one stretch of attempts, and allows them in the next.
+		spread := attempt/stretch%2 == 0
+		if s.fill(col, spread) {
 			continue
 		}
 		// Emptying two now and then leads away from a family that no single exchange can change.
@@ -88,13 +95,11 @@ func (s *girthSearch) wander(earlier dts.Family, b *tanner.Budget) dts.Family {
 }
 
 // fill gives an empty column a random set that keeps the girth, and reports whether it found one.
-func (s *girthSearch) fill(col int) bool {
+func (s *girthSearch) fill(col int, spread bool) bool {
 	starts := s.rng.Perm(s.rows)
 	if pivot := col - (len(s.sets) - s.rows); s.regular && pivot >= 0 {
 		starts = []int{pivot}
 	}
-	// Two marks in one row of the protograph close many cycles, so most attempts do without.
-	spread := s.rng.IntN(8) > 0
 	for _, start := range starts {
 		s.push(col, start)
 		if s.complete(col, spread, s.freeMarks(col, start+1, s.budget)) {
