@@ -25,10 +25,7 @@ const absorbingEffort = 3
 
 // An AbsorbingSize is the (a, b) of an absorbing set: it has A columns, and meets B rows
 // an odd number of times. As a limit it stands for all sizes with a ≤ A and b ≤ B.
-type AbsorbingSize struct {
-	A int `json:"a"`
-	B int `json:"b"`
-}
+type AbsorbingSize struct{ A, B int }
 
 // String returns the size in the form "(6,4)".
 func (s AbsorbingSize) String() string { return fmt.Sprintf("(%d,%d)", s.A, s.B) }
@@ -48,7 +45,9 @@ func (s AbsorbingSize) Validate() error {
 // larger field the set must also be elementary, which means that it meets no row more than
 // twice, and it must be the support of a word that satisfies all its even rows.
 type AbsorbingCount struct {
-	AbsorbingSize
+	// A and B are as in [AbsorbingSize].
+	A     int   `json:"a"`
+	B     int   `json:"b"`
 	Count int64 `json:"count"`
 	// Removed counts the elementary sets of the graph that the labels keep from being
 	// the support of such a word. They are not in Count. Over GF(2) there are none.
@@ -61,6 +60,9 @@ type AbsorbingCount struct {
 	Values  []gf.Elem `json:"witness_values,omitempty"`
 	OddRows []int     `json:"witness_odd_rows,omitempty"`
 }
+
+// Size returns the (a, b) of the sets.
+func (c AbsorbingCount) Size() AbsorbingSize { return AbsorbingSize{A: c.A, B: c.B} }
 
 // AbsorbingSets counts the absorbing sets of the endless Tanner graph up to a size, once
 // per period. The counts are in order of a, and then of b. A size is left out if it is proved
@@ -116,12 +118,13 @@ func (j *job) absorbingSets(g *tanner.Graph) []AbsorbingCount {
 			}
 			kept[set.Odd].Add(1, g.Share(set.Cols))
 			if count := &byOddRows[set.Odd]; count.Witness == nil {
-				count.keepWitness(g, set)
+				*count = witnessed(g, set)
 			}
 			return true
 		})
 		for odd, count := range byOddRows {
-			count.AbsorbingSize = AbsorbingSize{A: a, B: odd}
+			count.A = a
+			count.B = odd
 			count.Count = kept[odd].Total(g)
 			count.Removed = removed[odd].Total(g)
 			count.Exact = exact
@@ -133,7 +136,9 @@ func (j *job) absorbingSets(g *tanner.Graph) []AbsorbingCount {
 	return counts
 }
 
-func (c *AbsorbingCount) keepWitness(g *tanner.Graph, set *tanner.AbsorbingSet) {
+// witnessed returns a count that holds only the set, as its witness.
+func witnessed(g *tanner.Graph, set *tanner.AbsorbingSet) AbsorbingCount {
+	var c AbsorbingCount
 	for _, symbol := range newWord(set.Cols, set.Values) {
 		c.Witness = append(c.Witness, symbol.Position)
 		c.Values = append(c.Values, symbol.Value)
@@ -141,6 +146,7 @@ func (c *AbsorbingCount) keepWitness(g *tanner.Graph, set *tanner.AbsorbingSet) 
 	syndrome := g.Syndrome(set.Cols, set.Values)
 	maps.DeleteFunc(syndrome, func(_ int, sum gf.Elem) bool { return sum == 0 })
 	c.OddRows = slices.Sorted(maps.Keys(syndrome))
+	return c
 }
 
 // absorbingSummary returns the counts with their rows and columns counted from 1.

@@ -108,8 +108,8 @@ func checkAbsorbing(t *rapid.T, h *sparse.Matrix, starts int, limit AbsorbingSiz
 		t.Fatalf("got %+v, want %v", got, want)
 	}
 	for _, c := range got {
-		if !c.Exact || (bruteCount{count: c.Count, removed: c.Removed}) != want[c.AbsorbingSize] {
-			t.Fatalf("got %+v, want %v", c, want[c.AbsorbingSize])
+		if !c.Exact || (bruteCount{count: c.Count, removed: c.Removed}) != want[c.Size()] {
+			t.Fatalf("got %+v, want %v", c, want[c.Size()])
 		}
 		if c.Count == 0 {
 			continue
@@ -211,8 +211,8 @@ func TestAbsorbingSetsOfTannersCode(t *testing.T) {
 		t.Errorf("got %d sizes, want %d", len(got), len(tannerCounts))
 	}
 	for _, c := range got {
-		if !c.Exact || c.Count != tannerCounts[c.AbsorbingSize] {
-			t.Errorf("got %+v, want %d", c, tannerCounts[c.AbsorbingSize])
+		if !c.Exact || c.Count != tannerCounts[c.Size()] {
+			t.Errorf("got %+v, want %d", c, tannerCounts[c.Size()])
 		}
 	}
 }
@@ -220,7 +220,7 @@ func TestAbsorbingSetsOfTannersCode(t *testing.T) {
 func TestAbsorbingSetsCutShortAreLowerBounds(t *testing.T) {
 	got := naive.Must(MatrixAbsorbingSets(t.Context(), tannerCode(), AbsorbingSize{A: 8, B: 4}, Options{Steps: 1 << 22}))
 	for _, c := range got {
-		want := tannerCounts[c.AbsorbingSize]
+		want := tannerCounts[c.Size()]
 		if c.Exact != (c.A < 8) || c.Count > want || c.Exact && c.Count != want {
 			t.Errorf("got %+v, and the count is %d", c, want)
 		}

@@ -194,7 +194,7 @@ func Certify(ctx context.Context, c *code.Code, opt Options) (*Certificate, erro
 		}
 	})
 	var light Word
-	if !c.IsSystematic() {
+	if c.Lift() > 1 && !c.IsSystematic() {
 		parts.Go(func() { light = j.lightWord(guessing) })
 	}
 	parts.Go(func() { cert.AbsorbingSets = j.absorbingSets(j.graph) })

@@ -1,7 +1,7 @@
 package analysis
 
-// This file lowers the upper bound on a free distance that is out of reach, such as that of a
-// lifted code, by two randomised searches. One is information set decoding in the first blocks
+// This file lowers the upper bound on the free distance of a lifted code, which is seldom in
+// reach, by two randomised searches. One is information set decoding in the first blocks
 // of the sliding matrix, which is the better for small circulants. The other chooses whole
 // columns of circulants for Cramer's rule, as in Smarandache and Vontobel, "Quasi-cyclic LDPC
 // codes: influence of proto- and Tanner-graph structure on minimum Hamming distance upper
@@ -21,7 +21,7 @@ const (
 	// maxSearchedSymbols bounds the length of the terminated code that is searched.
 	maxSearchedSymbols = 1 << 15
 	// lightWordShare is the part of the steps that the searches get.
-	lightWordShare = 4
+	lightWordShare = 8
 )
 
 // lightWord returns the lightest codeword that it finds before ctx or its steps end, or nil.

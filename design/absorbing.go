@@ -76,6 +76,7 @@ func newRemover(c *code.Code, g *tanner.Graph) *remover {
 	r.relabel = c.Field().Size() > 2 && (c.Lift() == 1 || !c.IsSystematic())
 	if r.relabel {
 		r.spec.Recipe.Labels = code.Searched
+		r.spec.Recipe.Prime = 0
 	}
 	return r
 }

@@ -91,9 +91,7 @@ func (c *cover) marksInRow(col, row int) int {
 
 // findNearRows finds the rows within girth-3 edges of a column. An edge to one of those would close a short cycle.
 func (c *cover) findNearRows(col int, b *tanner.Budget) {
-	for _, blocks := range c.near {
-		clear(blocks)
-	}
+	clearAll(c.near, b)
 	c.near[col].add(c.origin)
 	// The graph is bipartite, so the rows and the columns take turns.
 	for depth := range c.girth - 3 {
@@ -132,9 +130,7 @@ func (c *cover) freeMarks(col, first int, b *tanner.Budget) []int {
 // keepsGirth reports whether no cycle through a column is shorter than the girth. A free mark
 // can still close one, since its edge is there in every block, and a cycle may take several of those.
 func (c *cover) keepsGirth(col int, b *tanner.Budget) bool {
-	for _, blocks := range c.visited {
-		clear(blocks)
-	}
+	clearAll(c.visited, b)
 	c.level = append(c.level[:0], step{node: col, block: c.origin, fromNode: -1})
 	for range c.girth/2 - 1 {
 		c.next = c.next[:0]
@@ -145,14 +141,14 @@ func (c *cover) keepsGirth(col int, b *tanner.Budget) bool {
 					continue
 				}
 				if c.visited[l.node].has(block) {
-					b.Spend(len(c.visited) + len(c.next))
+					b.Spend(1 + len(c.next))
 					return false
 				}
 				c.visited[l.node].add(block)
 				c.next = append(c.next, step{node: l.node, block: block, fromNode: at.node, fromBlock: at.block})
 			}
 		}
-		b.Spend(len(c.visited) + len(c.next))
+		b.Spend(1 + len(c.next))
 		c.level, c.next = c.next, c.level
 	}
 	return true
@@ -162,6 +158,13 @@ func (c *cover) keepsGirth(col int, b *tanner.Budget) bool {
 type blockSet []uint64
 
 func newBlockSet(blocks int) blockSet { return make(blockSet, (blocks+63)/64) }
+
+func clearAll(sets []blockSet, b *tanner.Budget) {
+	for _, blocks := range sets {
+		clear(blocks)
+	}
+	b.Spend(len(sets) * (1 + len(sets[0])/16))
+}
 
 func (s blockSet) add(block int) { s[uint(block)/64] |= 1 << (uint(block) % 64) }
 

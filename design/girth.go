@@ -26,7 +26,8 @@ const (
 // The work of a design for girth.
 const (
 	maxGirthMarks = 1 << 14 // the rows of the base matrix
-	girthSteps    = 1 << 30 // for finding families
+	firstSteps    = 1 << 19 // for each set of a first family, at one memory
+	girthSteps    = 1 << 30 // for a first family, and again for shorter ones
 	trialSteps    = 1 << 28 // for one memory
 	proofSteps    = 1 << 29 // for ruling out less memory
 )
@@ -108,16 +109,18 @@ func (d *designer) withGirth() (Result, error) {
 	if err := d.inevitableCycle(); err != nil {
 		return Result{}, err
 	}
-	sets, least, next := d.searchUpwards()
-	if sets == nil {
-		sets = d.searchDownwards(next)
-	}
-	if sets == nil {
+	hunt := &girthHunt{designer: d, least: d.girthBound()}
+	hunt.untried = hunt.least
+	if !hunt.findAny() {
 		return Result{}, fmt.Errorf("%w: a code of girth %d exists, with a memory of %d or more, but the search did not reach one; "+
-			"lower the girth, the weight or the rate", ErrUnmet, d.Girth, least)
+			"lower the girth, the weight or the rate", ErrUnmet, d.Girth, hunt.least)
 	}
+	// A short exhaustive search settles a small request. For any other, a good code matters before a good bound.
+	hunt.searchUpwards(proofSteps / 16)
+	hunt.searchDownwards()
+	hunt.searchUpwards(proofSteps)
 
-	l, err := newLabelling(d.Field, d.N, d.K, d.recipe(sets))
+	l, err := newLabelling(d.Field, d.N, d.K, d.recipe(hunt.best))
 	if err != nil {
 		return Result{}, err
 	}
@@ -125,57 +128,73 @@ func (d *designer) withGirth() (Result, error) {
 	if err := d.checkEncodable(l.code); err != nil {
 		return Result{}, err
 	}
-	return Result{Code: l.code, LowerBound: least}, nil
+	return Result{Code: l.code, LowerBound: hunt.least}, nil
 }
 
-// searchUpwards tries every family of one memory after another, until it finds one that suits
-// the form, or runs out of work at the memory next. No family at all has a memory below least.
-func (d *designer) searchUpwards() (sets dts.Family, least, next int) {
-	b := tanner.NewBudget(d.ctx, proofSteps)
-	least = d.girthBound()
-	for next = least; d.r*(next+1) <= maxGirthMarks; next++ {
-		d.report(fmt.Sprintf("every family of girth %d with memory %d", d.Girth, next))
-		found, exists := d.newGirthSearch(next).exhaust(b)
-		if found != nil || b.Left() < 0 {
-			return found, least, next
-		}
-		if !exists {
-			least = next + 1
-		}
-	}
-	return nil, least, next
+// A girthHunt closes in on the least memory from both sides.
+type girthHunt struct {
+	*designer
+	best dts.Family
+	// No family has a memory below least, and none that suits the form has one below untried.
+	least, untried int
 }
 
-// searchDownwards returns the shortest family that a local search finds, or nil. It doubles the memory
-// from least until the search succeeds quickly, and then lowers it until the search fails.
-func (d *designer) searchDownwards(least int) dts.Family {
-	b := tanner.NewBudget(d.ctx, girthSteps)
-	var best dts.Family
-	for memory := least; best == nil; memory = 2*memory + 1 {
-		if d.r*(memory+1) > maxGirthMarks || b.Left() <= 0 {
-			return nil
-		}
-		d.report(fmt.Sprintf("girth %d with memory %d", d.Girth, memory))
-		best = d.newGirthSearch(memory).wander(nil, b.Part(trialSteps/8))
-	}
+func (h *girthHunt) bestMemory() int { return h.best.Scope() / h.r }
 
-	// The stride shrinks with each failure, and only a stride of 1 gets the whole trial.
-	for stride := 1 + best.Scope()/d.r/8; stride > 0 && b.Left() > 0; {
-		memory := best.Scope()/d.r - stride
+// wander runs a local search within a memory, and reports whether it found a family.
+func (h *girthHunt) wander(memory int, b *tanner.Budget) bool {
+	h.report(fmt.Sprintf("girth %d with memory %d", h.Girth, memory))
+	found := h.newGirthSearch(memory).wander(h.best, b)
+	if found != nil {
+		h.best = found
+	}
+	return found != nil
+}
+
+// findAny doubles the memory until a short search succeeds, and reports whether one did.
+func (h *girthHunt) findAny() bool {
+	b := tanner.NewBudget(h.ctx, girthSteps)
+	longest := maxGirthMarks/h.r - 1
+	for memory := h.least; memory <= longest && b.Spend(1); memory = min(2*memory+1, longest) {
+		if memory == longest {
+			return h.wander(memory, b)
+		}
+		if h.wander(memory, b.Part(min(firstSteps*int64(h.sets), b.Left()/8))) {
+			return true
+		}
+	}
+	return false
+}
+
+// searchDownwards lowers the memory until the local search fails. The stride shrinks
+// with each failure, and only a stride of 1 gets the whole trial.
+func (h *girthHunt) searchDownwards() {
+	b := tanner.NewBudget(h.ctx, girthSteps)
+	for stride := 1 + h.bestMemory()/8; stride > 0 && b.Spend(1); {
 		var steps int64 = trialSteps
 		if stride > 1 {
 			steps /= 8
 		}
-		var found dts.Family
-		if memory >= least {
-			d.report(fmt.Sprintf("girth %d with memory %d", d.Girth, memory))
-			found = d.newGirthSearch(memory).wander(best, b.Part(steps))
-		}
-		if found == nil {
+		if memory := h.bestMemory() - stride; memory < h.untried || !h.wander(memory, b.Part(steps)) {
 			stride /= 2
-		} else {
-			best = found
 		}
 	}
-	return best
+}
+
+// searchUpwards tries every family of one memory after another, until it reaches the best or runs out of steps.
+func (h *girthHunt) searchUpwards(steps int64) {
+	b := tanner.NewBudget(h.ctx, steps)
+	for ; h.untried < h.bestMemory(); h.untried++ {
+		h.report(fmt.Sprintf("every family of girth %d with memory %d", h.Girth, h.untried))
+		found, exists := h.newGirthSearch(h.untried).exhaust(b)
+		switch {
+		case found != nil:
+			h.best = found
+			return
+		case b.Left() < 0:
+			return
+		case !exists:
+			h.least = h.untried + 1
+		}
+	}
 }

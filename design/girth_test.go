@@ -39,7 +39,7 @@ func bruteHasFamily(count, weight, r, memory, girth int) bool {
 	var choose func(chosen, rest dts.Family) bool
 	choose = func(chosen, rest dts.Family) bool {
 		for i, set := range rest {
-			more := append(chosen[:len(chosen):len(chosen)], set)
+			more := slices.Concat(chosen, dts.Family{set})
 			if hasGirth(more, r, girth) && (len(more) == count || choose(more, rest[i+1:])) {
 				return true
 			}

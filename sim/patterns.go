@@ -66,12 +66,14 @@ func (c *patternCounts) with(more []Pattern) *patternCounts {
 	if len(more) == 0 {
 		return c
 	}
-	sum := slices.Clone(c.all())
-	for _, p := range more {
-		if i, found := slices.BinarySearchFunc(sum, p, compareKinds); found {
-			sum[i].Count += p.Count
+	sorted := slices.Concat(c.all(), more)
+	slices.SortFunc(sorted, compareKinds)
+	sum := sorted[:1]
+	for _, p := range sorted[1:] {
+		if last := &sum[len(sum)-1]; compareKinds(*last, p) == 0 {
+			last.Count += p.Count
 		} else {
-			sum = slices.Insert(sum, i, p)
+			sum = append(sum, p)
 		}
 	}
 	return &patternCounts{patterns: sum}

@@ -82,7 +82,7 @@ func printAbsorbingTable(w io.Writer, counts []analysis.AbsorbingCount, labelled
 	line("(a,b)", "count", "removed by the labels", "the columns of one")
 	var inGraph, removed int64
 	for _, c := range counts {
-		line(c.AbsorbingSize.String(), lowerBounded(c.Count, c.Exact), lowerBounded(c.Removed, c.Exact), dts.Family{c.Witness}.String())
+		line(c.Size().String(), lowerBounded(c.Count, c.Exact), lowerBounded(c.Removed, c.Exact), dts.Family{c.Witness}.String())
 		inGraph += c.Count + c.Removed
 		removed += c.Removed
 	}
@@ -96,7 +96,7 @@ func absorbingInBrief(limit analysis.AbsorbingSize, counts []analysis.AbsorbingC
 	var parts []string
 	for _, c := range counts {
 		if c.Count > 0 {
-			parts = append(parts, fmt.Sprintf("%s of size %v", lowerBounded(c.Count, c.Exact), c.AbsorbingSize))
+			parts = append(parts, fmt.Sprintf("%s of size %v", lowerBounded(c.Count, c.Exact), c.Size()))
 		}
 	}
 	list := cmp.Or(strings.Join(parts, ", "), "none")

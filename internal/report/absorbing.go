@@ -48,7 +48,7 @@ func newAbsorbingView(limit analysis.AbsorbingSize, counts []analysis.AbsorbingC
 		v.Table.Note = "Over this field only the elementary sets count, which meet no row more than twice."
 	}
 	for _, c := range counts {
-		row := []string{c.AbsorbingSize.String(), atLeast(c.Count, c.Exact)}
+		row := []string{c.Size().String(), atLeast(c.Count, c.Exact)}
 		if labelled {
 			row = append(row, atLeast(c.Removed, c.Exact))
 		}
@@ -100,7 +100,7 @@ type setNode struct {
 type setEdge struct{ From, To *setNode }
 
 func newSetPicture(set analysis.AbsorbingCount, column func(int) []sparse.Entry) *setPicture {
-	p := &setPicture{Size: set.AbsorbingSize}
+	p := &setPicture{Size: set.Size()}
 	rows := map[int]*setNode{}
 	for _, col := range set.Witness {
 		node := &setNode{Number: col + 1, Class: "column"}

@@ -25,17 +25,17 @@ func TestPicturesOfAbsorbingSets(t *testing.T) {
 			}
 		}
 		if len(p.Columns) != set.A || odd != set.B || len(p.Edges) != 2*len(p.Rows)-odd {
-			t.Errorf("%v is drawn with %d columns, %d odd rows of %d, and %d edges", set.AbsorbingSize, len(p.Columns), odd, len(p.Rows), len(p.Edges))
+			t.Errorf("%v is drawn with %d columns, %d odd rows of %d, and %d edges", set.Size(), len(p.Columns), odd, len(p.Rows), len(p.Edges))
 		}
 
 		nodes := slices.Concat(p.Columns, p.Rows)
 		for i, node := range nodes {
 			if min(node.X, node.Y, p.Side-node.X, p.Side-node.Y) < nodeRoom/2-1 {
-				t.Errorf("%v: %+v sticks out of the picture", set.AbsorbingSize, node)
+				t.Errorf("%v: %+v sticks out of the picture", set.Size(), node)
 			}
 			for _, other := range nodes[:i] {
 				if math.Hypot(float64(node.X-other.X), float64(node.Y-other.Y)) < nodeRoom-2 {
-					t.Errorf("%v: %+v and %+v touch", set.AbsorbingSize, node, other)
+					t.Errorf("%v: %+v and %+v touch", set.Size(), node, other)
 				}
 			}
 		}

@@ -33,6 +33,9 @@ const (
 // SearchWords offers best the codewords of a finite matrix that it finds in so many
 // rounds. It reports false if the budget ends first, or if [Graph.HasGenerator] does not hold.
 func (g *Graph) SearchWords(best *Lightest, rounds int, rng *rand.Rand, b *Budget) bool {
+	if !g.HasGenerator() {
+		return false
+	}
 	for range rounds {
 		m := newGenerator(g, g.suspects(rng, b), b)
 		if m == nil {
