@@ -43,3 +43,15 @@ func ExampleSmallestField() {
 	fmt.Println(found.Smallest)
 	// Output: 13
 }
+
+func ExampleAbsorbingSets() {
+	field, _ := gf.New(4)
+	c, _ := code.Build(field, 3, 2, code.Recipe{Sets: dts.Family{{0, 1, 5}, {0, 1, 3}}})
+	counts, _ := analysis.AbsorbingSets(context.Background(), c, analysis.AbsorbingSize{A: 4, B: 1}, analysis.Options{})
+	for _, count := range counts {
+		fmt.Println(count.Size(), count.Count, "per period, and", count.Removed, "removed by the labels")
+	}
+	// Output:
+	// (3,1) 6 per period, and 3 removed by the labels
+	// (4,0) 2 per period, and 2 removed by the labels
+}

@@ -15,13 +15,21 @@ func isCodeword(c *code.Code, w Word) bool {
 }
 
 func TestLightWordsAreCodewords(t *testing.T) {
+	found := 0
 	rapid.Check(t, func(t *rapid.T) {
 		c := drawMixedCode(t, 3)
 		w := naive.Must(newJob(t.Context(), c, Options{Steps: 1 << 20})).lightWord(t.Context())
+		if w == nil {
+			return // the steps were too few for this code
+		}
+		found++
 		if !isCodeword(c, w) || w[0].Position >= c.Period()*c.N() {
 			t.Fatalf("%v is no codeword that starts in period 0", w)
 		}
 	})
+	if found == 0 {
+		t.Error("no word was found in any code")
+	}
 }
 
 // Small circulants test information set decoding, and large ones the choice of minors.

@@ -69,7 +69,7 @@ func (s *distanceSearch) bounds() Distance {
 	return d
 }
 
-func (s *distanceSearch) settled() bool { return !s.best.Beaten(s.lower) }
+func (s *distanceSearch) settled() bool { return !s.best.BeatenBy(s.lower) }
 
 // newWordRand returns the generator of a randomised search. Its seed is fixed, so that
 // an analysis gives the same result every time.

@@ -2,11 +2,12 @@ package design
 
 // This file removes small absorbing sets from a code by local search. It draws one of the
 // sets, changes a circulant shift or a label on one of its edges, lists the sets through that
-// column again, and keeps the change unless the code got worse. A new shift opens a cycle of the set, as
-// in Mitchell, Dolecek and Costello, "Absorbing set characterization of array-based spatially
-// coupled LDPC codes" (ISIT 2014). A new label makes a cycle meet the full rank condition, as
-// in Amiri, Kliewer and Dolecek, "Analysis and enumeration of absorbing sets for non-binary
-// graph-based codes" (IEEE Trans. Commun., 2014).
+// column again, and keeps the change unless the code got worse.
+//
+// A new shift opens a cycle of the set, as in Mitchell, Dolecek and Costello, "Absorbing set
+// characterization of array-based spatially coupled LDPC codes" (ISIT 2014). A new label makes a
+// cycle meet the full rank condition, as in Amiri, Kliewer and Dolecek, "Analysis and enumeration
+// of absorbing sets for non-binary graph-based codes" (IEEE Trans. Commun., 2014).
 
 import (
 	"context"
@@ -63,6 +64,7 @@ type remover struct {
 	traps   []trap
 	counted analysis.AbsorbingSize
 
+	// relabel says whether the labels may change.
 	relabel bool
 	// shifts has a rule for each short cycle, and so proposes shifts that close few. It is nil unless the code is lifted.
 	shifts  *residues
@@ -186,8 +188,7 @@ func (r *remover) tryChange(term int, b *tanner.Budget) bool {
 	return false
 }
 
-// adopt takes the code of r.spec as the best, unless it is worse. It differs from the best so
-// far in one circulant column of the period, so only the sets that meet that one can differ.
+// adopt takes the code of r.spec as the best, unless it is worse.
 func (r *remover) adopt(changed int, mayTie bool, b *tanner.Budget) bool {
 	if !b.Spend(graphEdgeSteps * len(r.spec.Terms) * (8 + r.spec.Lift)) {
 		return false
@@ -199,6 +200,20 @@ func (r *remover) adopt(changed int, mayTie bool, b *tanner.Budget) bool {
 		return false
 	}
 
+	traps, noWorse := r.trapsAfterChange(g, changed, mayTie, b)
+	if !noWorse || !r.words.allows(g, b) {
+		return false
+	}
+	r.code = c
+	r.graph = g
+	r.traps = traps
+	r.failing = failing
+	return true
+}
+
+// trapsAfterChange returns the traps of a graph that differs from the best so far in one circulant column
+// of the period. Only the sets that meet that column can differ. It gives up once they do more harm than before.
+func (r *remover) trapsAfterChange(g *tanner.Graph, changed int, mayTie bool, b *tanner.Budget) (traps []trap, noWorse bool) {
 	// meetings counts the columns of a set that are shifts or rotations of the changed one.
 	meetings := func(cols []int) (n int) {
 		for _, col := range cols {
@@ -208,7 +223,6 @@ func (r *remover) adopt(changed int, mayTie bool, b *tanner.Budget) bool {
 		}
 		return n
 	}
-	var traps []trap
 	gain := 0.0
 	for _, t := range r.traps {
 		if meetings(t.cols) == 0 {
@@ -219,7 +233,7 @@ func (r *remover) adopt(changed int, mayTie bool, b *tanner.Budget) bool {
 	}
 
 	// Start so late in the stream that no set through the column reaches back before its beginning.
-	root := (r.counted.A*c.Memory()/c.Period()+1)*g.Cols + changed*g.Lift
+	root := (r.counted.A*r.code.Memory()/r.code.Period()+1)*g.Cols + changed*g.Lift
 	search := tanner.NewAbsorbingSearch(g)
 	for a := 1; a <= r.counted.A; a++ {
 		stillBetter := search.FindThrough(root, a, r.counted.B, b, func(set *tanner.AbsorbingSet) bool {
@@ -232,17 +246,10 @@ func (r *remover) adopt(changed int, mayTie bool, b *tanner.Budget) bool {
 			return b.Spend(trapSteps) && (gain > 0 || gain == 0 && mayTie)
 		})
 		if !stillBetter {
-			return false
+			return nil, false
 		}
 	}
-	if !r.words.allows(g, b) {
-		return false
-	}
-	r.code = c
-	r.graph = g
-	r.traps = traps
-	r.failing = failing
-	return true
+	return traps, true
 }
 
 // failingFourCycles counts the failing 4-cycles that a walk meets. If the budget ends, so does the whole search.

@@ -19,7 +19,7 @@ import (
 	"github.com/tricode-fec/tricode/sim"
 )
 
-var quickly = analysis.Options{Steps: 1 << 20, Iterations: 100}
+var quickly = analysis.Options{Steps: 1 << 20, Iterations: 100, Absorbing: analysis.AbsorbingSize{A: 4, B: 2}}
 
 func certify(t *testing.T, c *code.Code) *analysis.Certificate {
 	return naive.Must(analysis.Certify(t.Context(), c, quickly))
@@ -58,6 +58,7 @@ func pages(t *testing.T) map[string][]byte {
 		if page.Code != nil {
 			page.Certificate = certify(t, page.Code)
 		}
+		page.Absorbing = quickly.Absorbing
 		var out bytes.Buffer
 		if err := page.Write(t.Context(), &out); err != nil {
 			t.Fatal(err)

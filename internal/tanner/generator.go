@@ -141,12 +141,12 @@ type Lightest struct {
 	Values []gf.Elem
 }
 
-// Beaten reports whether a word of the given weight would be a new record.
-func (l *Lightest) Beaten(weight int) bool { return len(l.Cols) == 0 || weight < len(l.Cols) }
+// BeatenBy reports whether a word of the given weight would be a new record.
+func (l *Lightest) BeatenBy(weight int) bool { return len(l.Cols) == 0 || weight < len(l.Cols) }
 
 // Offer keeps a copy of a word if it is a new record.
 func (l *Lightest) Offer(cols []int, values []gf.Elem) {
-	if len(cols) > 0 && l.Beaten(len(cols)) {
+	if len(cols) > 0 && l.BeatenBy(len(cols)) {
 		l.Cols = slices.Clone(cols)
 		l.Values = slices.Clone(values)
 	}
@@ -154,7 +154,7 @@ func (l *Lightest) Offer(cols []int, values []gf.Elem) {
 
 // offerSum offers the sum of some multiples of different rows, given the vector that holds it.
 func (m *generator) offerSum(best *Lightest, sum int, parts ...multiple) {
-	if best.Beaten(len(parts) + m.weight(sum)) {
+	if best.BeatenBy(len(parts) + m.weight(sum)) {
 		best.Offer(m.word(sum, parts...))
 	}
 }
