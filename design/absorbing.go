@@ -50,6 +50,9 @@ func AvoidAbsorbingSets(ctx context.Context, c *code.Code, limit analysis.Absorb
 	if r.relabel || c.Lift() > 1 {
 		r.run(limit, tanner.NewBudget(ctx, absorbingSteps))
 	}
+	if r.code != c && r.isWorseThan(g, tanner.NewBudget(ctx, absorbingSteps/4)) {
+		return c, nil
+	}
 	return r.code, nil
 }
 
@@ -104,6 +107,21 @@ func (r *remover) run(limit analysis.AbsorbingSize, b *tanner.Budget) {
 		r.descend(b.Part(b.Left() / int64(1+limit.A-size.A)))
 	}
 	r.descend(b)
+}
+
+// isWorseThan reports whether the sets of another graph are proved to do less harm. That can be so
+// of the first one, since the early changes were made with only the smallest sets in view.
+func (r *remover) isWorseThan(g *tanner.Graph, b *tanner.Budget) bool {
+	own := totalHarm(r.traps)
+	other := 0.0
+	for size := (analysis.AbsorbingSize{A: 1, B: r.counted.B}); size.A <= r.counted.A && other < own; size.A++ {
+		traps, complete := listTraps(g, size, b)
+		if !complete {
+			return false
+		}
+		other += totalHarm(traps)
+	}
+	return other < own
 }
 
 // prepare measures what a change must not make worse, and reports whether it could.
