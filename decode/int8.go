@@ -16,6 +16,8 @@ const (
 	int8Message = 40
 	// int8Unit is about how many steps an LLR of 1 has, where the data do not set the scale.
 	int8Unit = 4
+	// int8Reliable stands for reliableLLR. It is about three times a typical input.
+	int8Reliable = 30
 )
 
 // A quantizer takes LLRs to int8.
@@ -146,7 +148,7 @@ func (q *quantizer) quantize(dst []int8, soft []float32) {
 
 func newInt8Rule(q *quantizer) rule[int8] {
 	return &binaryRule[int8]{
-		certain: math.MaxInt8, quantizer: q, convert: q.quantize, signs: kernel.Signs8,
+		certain: math.MaxInt8, doubt: int8Reliable, quantizer: q, convert: q.quantize, signs: kernel.Signs8,
 		sweep: func(s *kernel.Sweep[int8], p *kernel.Program) { kernel.MinSum8(s, p, q.correction) },
 	}
 }

@@ -54,6 +54,8 @@ type rule[T kernel.Lane] interface {
 	decide(dst []uint8, src grid[T])
 	// ties returns the lanes of a row, as bits, in which some posterior favours no one symbol.
 	ties(src grid[T]) uint64
+	// doubts is like ties, for the posteriors that favour no symbol by more than reliableLLR.
+	doubts(src grid[T]) uint64
 	// soft appends one posterior, in the form that users get.
 	soft(dst []float32, rows []T, stride int) []float32
 }
@@ -62,10 +64,14 @@ type rule[T kernel.Lane] interface {
 // them apart: its messages are right to about a tenth of that. Min-sum ties exactly.
 const tieTolerance = 1e-4
 
+// reliableLLR is the lead of a symbol over the next likeliest, from which its decision is taken to stand.
+const reliableLLR = 12
+
 // A binaryRule works on LLRs: a posterior is the channel's plus all messages.
 type binaryRule[T kernel.Lane] struct {
 	certain   T
 	tie       T          // the largest magnitude that decides nothing
+	doubt     T          // the largest that is not reliable
 	quantizer *quantizer // nil for floats
 	convert   func(dst []T, llr []float32)
 	signs     func(dst []uint8, src []T)
@@ -77,7 +83,7 @@ func newFloatRule(f *gf.Field, c Config) rule[float32] {
 		return newSymbolRule(f, c)
 	}
 	r := &binaryRule[float32]{
-		certain: MaxLLR, tie: tieTolerance, signs: kernel.Signs, sweep: kernel.SumProduct,
+		certain: MaxLLR, tie: tieTolerance, doubt: reliableLLR, signs: kernel.Signs, sweep: kernel.SumProduct,
 		convert: func(dst, llr []float32) { copy(dst, llr) },
 	}
 	if c.Algorithm == MinSum {
@@ -122,13 +128,16 @@ func (r *binaryRule[T]) decide(dst []uint8, src grid[T]) {
 	}
 }
 
-// ties takes a grid without gaps.
-func (r *binaryRule[T]) ties(src grid[T]) uint64 {
+func (r *binaryRule[T]) ties(src grid[T]) uint64   { return weakLanes(src, r.tie) }
+func (r *binaryRule[T]) doubts(src grid[T]) uint64 { return weakLanes(src, r.doubt) }
+
+// weakLanes returns the lanes of a row in which some LLR is within ±bound. It takes a grid without gaps.
+func weakLanes[T kernel.Lane](src grid[T], bound T) uint64 {
 	all := src.data[:src.columns*src.stride]
 	whole := len(all) - len(all)%kernel.Lanes[T]()
-	lanes := kernel.Weak(all[:whole], r.tie)
+	lanes := kernel.Weak(all[:whole], bound)
 	for lane, llr := range all[whole:] {
-		if llr <= r.tie && llr >= -r.tie {
+		if llr <= bound && llr >= -bound {
 			lanes |= 1 << lane
 		}
 	}

@@ -61,9 +61,7 @@ func (r *symbolRule) prior(dst grid[float32], src view) {
 			rows, soft := dst.data[c*r.q*dst.stride+first:], src.data[c*src.column+first*src.lane:]
 			lanes := min(floatLanes, dst.count-first)
 			if r.bits == 0 {
-				for lane := range lanes {
-					r.likelihoods(rows[lane:], dst.stride, soft[lane*src.lane:], src.value)
-				}
+				r.likelihoods(rows, dst.stride, view{data: soft, value: src.value, lane: src.lane}, lanes)
 				continue
 			}
 			kernel.Fill(rows[:floatLanes], 1)
@@ -77,21 +75,18 @@ func (r *symbolRule) prior(dst grid[float32], src view) {
 	}
 }
 
-// likelihoods turns one symbol's LLRs into likelihoods, of which the largest is 1.
-func (r *symbolRule) likelihoods(dst []float32, dstStride int, llr []float32, llrStride int) {
-	var least float32
-	for a := range r.q - 1 {
-		least = min(least, llr[a*llrStride])
-	}
-	of := func(llr float32) float32 { return float32(max(math.Exp(float64(least-llr)), kernel.MinPosterior)) }
-	last, likelihood := float32(0), of(0)
-	dst[0] = likelihood
-	for a := range r.q - 1 {
-		if l := llr[a*llrStride]; l != last { // a symmetric channel repeats one value
-			last, likelihood = l, of(l)
+// likelihoods turns the symbol LLRs of some lanes of a row into likelihoods, of which the largest is 1.
+func (r *symbolRule) likelihoods(rows []float32, stride int, src view, lanes int) {
+	clear(rows[:floatLanes])
+	for a := 1; a < r.q; a++ {
+		row := rows[a*stride:][:floatLanes]
+		llrs := src.data[(a-1)*src.value:]
+		for lane := range lanes {
+			row[lane] = -llrs[lane*src.lane]
 		}
-		dst[(a+1)*dstStride] = likelihood
+		clear(row[lanes:])
 	}
+	kernel.Exponentiate(rows, floatLanes, stride, r.q)
 }
 
 func (r *symbolRule) decide(dst []uint8, src grid[float32]) {
@@ -102,14 +97,22 @@ func (r *symbolRule) decide(dst []uint8, src grid[float32]) {
 	}
 }
 
-func (r *symbolRule) ties(src grid[float32]) (lanes uint64) {
+func (r *symbolRule) ties(src grid[float32]) uint64 { return r.closeLanes(src, 1-tieTolerance) }
+
+func (r *symbolRule) doubts(src grid[float32]) uint64 {
+	return r.closeLanes(src, float32(math.Exp(-reliableLLR)))
+}
+
+// closeLanes returns the lanes of a row in which some posterior's second likeliest
+// symbol has at least the given share of the probability of the likeliest.
+func (r *symbolRule) closeLanes(src grid[float32], share float32) (lanes uint64) {
 	for first := 0; first < src.count; first += floatLanes {
 		clear(r.ratios[:])
 		for c := range src.columns {
 			kernel.Closest(&r.ratios, src.data[c*r.q*src.stride+first:], src.stride, r.q)
 		}
 		for lane, ratio := range r.ratios[:min(floatLanes, src.count-first)] {
-			if ratio >= 1-tieTolerance {
+			if ratio >= share {
 				lanes |= 1 << lane
 			}
 		}

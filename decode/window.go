@@ -41,6 +41,7 @@ func newSlider(c *code.Code, config Config, blocks int) (slider, *quantizer, err
 //
 // Decisions are never fed back: the blocks behind the window stay soft, and their
 // messages are capped. So the next blocks can outvote a failed stretch, and it ends.
+// The rows behind the window may be updated too: see window_wave.go.
 //
 // Block b lies in slot b - origin of every buffer. When the slots run out, the
 // blocks still in use are copied back to the start.
@@ -52,8 +53,10 @@ type window[T kernel.Lane] struct {
 	memory     int // μ
 	values     int // soft values for a symbol
 	size, step int
-	target     int      // the blocks of rows that must be satisfied to stop early
-	graphs     []*graph // for each phase
+	target     int                     // the blocks of rows that must be satisfied to stop early
+	lookBack   int                     // the blocks in one step of looking back; 0 if the window never does
+	behind     int                     // the blocks that are kept before the position
+	graphs     [lookBacks + 1][]*graph // for each lag and phase; those with a lag are made on first use
 	sweep      kernel.Sweep[T]
 
 	// In a lifted code, blocks come and go through the stage. The spare places of
@@ -65,13 +68,17 @@ type window[T kernel.Lane] struct {
 	posteriors, previous []T // previous is the copy that flooding reads
 	messages             []T
 	rotations            []int // of each column of a lifted code
-	hard, sum            []uint8
+	sum                  []uint8
+	// hard is the latest decisions, and final those that were given out. The
+	// two are one slice, unless the window looks back.
+	hard, final []uint8
 
 	emit                     func(hard []uint8)
 	count                    int // of streams
 	origin, position, loaded int
-	length                   int // of the streams, once they have ended; else -1
-	sweeps, positions        int
+	length                   int    // of the streams, once they have ended; else -1
+	lag                      int    // how many steps the window is looking back
+	updates, positions       int    // updates counts blocks of rows
 	failed                   uint64 // the streams whose output violates a check, or has a tie
 }
 
@@ -88,14 +95,22 @@ func newWindow[T kernel.Lane](c *code.Code, config Config, blocks int, r rule[T]
 		w.size = blocks + w.memory
 		w.step, w.target, spare = w.size, w.size, 0
 	}
+	graphBlocks := w.size
+	if followsWave(c, config) {
+		w.lookBack = min(3*(w.memory+1), w.size)
+		for lag := 1; lag <= lookBacks; lag++ {
+			graphBlocks += w.size + lag*w.lookBack
+		}
+	}
+	w.behind = w.memory + lookBacks*w.lookBack
 	depth, rowBytes := r.depth(), float64(kernel.RowBytes/kernel.Lanes[T]())
-	slots := float64(w.memory) + float64(w.size) + float64(spare)
+	slots := float64(w.behind) + float64(w.size) + float64(spare)
 	need := slots * float64(depth) * rowBytes * float64(2*w.columns*w.stride+w.edges*w.width)
 	phases := c.Period()
 	if config.Window == WholeFrame {
 		phases = 1
 	}
-	need += 16 * float64(w.size) * float64(w.edges*phases) // the graphs
+	need += 16 * float64(graphBlocks) * float64(w.edges*phases) // the graphs
 	if err := checkMemory("the window", need); err != nil {
 		return nil, err
 	}
@@ -105,17 +120,18 @@ func newWindow[T kernel.Lane](c *code.Code, config Config, blocks int, r rule[T]
 		w.circulants = newCirculants[T](w.span, depth)
 		w.stage = w.circulants.newStage(w.columns, r)
 	}
-	sparePlaces := 0
+	for lag := range w.graphs {
+		w.graphs[lag] = make([]*graph, phases)
+	}
 	for phase := range phases {
 		g, err := w.newGraph(c.Field(), phase)
 		if err != nil {
 			return nil, err
 		}
-		w.graphs = append(w.graphs, g)
-		sparePlaces = max(sparePlaces, g.places-(w.memory+w.size)*w.columns)
+		w.graphs[0][phase] = g
 	}
 
-	columns := w.slots*w.columns + sparePlaces
+	columns := w.slots*w.columns + w.sparePlaces()
 	w.posteriors = kernel.Aligned[T](columns * w.columnSize())
 	r.certainZero(grid[T]{data: w.posteriors, columns: columns, stride: w.stride}) // so that unused lanes hold ordinary numbers
 	if config.Schedule == Flooding {
@@ -123,17 +139,22 @@ func newWindow[T kernel.Lane](c *code.Code, config Config, blocks int, r rule[T]
 	}
 	w.messages = kernel.Aligned[T](w.slots * w.edges * w.width * depth)
 	w.rotations = make([]int, w.slots*w.columns)
-	w.hard, w.sum = make([]uint8, len(w.rotations)*w.span+kernel.RowBytes), make([]uint8, w.span)
+	w.sum = make([]uint8, w.span)
+	w.hard = make([]uint8, len(w.rotations)*w.span+kernel.RowBytes)
+	w.final = w.hard
+	if w.lookBack > 0 {
+		w.final = make([]uint8, len(w.hard))
+	}
 	return w, nil
 }
 
 // newGraph returns the checks of the window, at the positions of one phase.
 func (w *window[T]) newGraph(f *gf.Field, phase int) (*graph, error) {
+	if w.circulant {
+		return w.circulantGraph(phase, w.size), nil
+	}
 	checks, messages := w.windowChecks(phase, w.size)
 	columns, message := (w.memory+w.size)*w.columns, func(i int) int { return messages[i] }
-	if w.circulant {
-		return w.circulants.graph(checks, columns, message), nil
-	}
 	h, err := matrixOf(f, checks, columns)
 	if err != nil {
 		return nil, err
@@ -141,6 +162,27 @@ func (w *window[T]) newGraph(f *gf.Field, phase int) (*graph, error) {
 	g := addChecks(newPlainGraph[T](), h, w.rule.depth(), message)
 	g.places = columns
 	return g, nil
+}
+
+// circulantGraph returns some blocks of rows of a lifted code, of which the first has the given phase.
+func (w *window[T]) circulantGraph(phase, blocks int) *graph {
+	checks, messages := w.windowChecks(phase, blocks)
+	return w.circulants.graph(checks, (w.memory+blocks)*w.columns, func(i int) int { return messages[i] })
+}
+
+// sparePlaces returns the most columns that a sweep needs after the window. Each
+// column of μ+1 blocks may be away from its home, and may be moving on to another place.
+func (w *window[T]) sparePlaces() int {
+	if !w.circulant {
+		return 0
+	}
+	return 2 * (w.memory + 1) * w.columns
+}
+
+// phase returns that of a block, which may lie before the first.
+func (w *window[T]) phase(block int) int {
+	period := len(w.checks)
+	return (block%period + period) % period
 }
 
 func (w *window[T]) columnSize() int { return w.rule.depth() * w.stride }
@@ -164,10 +206,11 @@ func (w *window[T]) streams() int {
 
 func (w *window[T]) start(streams int, emit func([]uint8)) {
 	w.count, w.emit = streams, emit
-	w.origin, w.position, w.loaded, w.length = -w.memory, 0, -w.memory, -1
-	w.sweeps, w.positions, w.failed = 0, 0, 0
-	clear(w.hard[:w.memory*w.columns*w.span])
-	w.loadZeros(w.memory)
+	w.origin, w.position, w.loaded, w.length = -w.behind, 0, -w.behind, -1
+	w.lag, w.updates, w.positions, w.failed = 0, 0, 0, 0
+	clear(w.symbolsOf(w.hard, w.origin, 0))
+	clear(w.symbolsOf(w.final, w.origin, 0))
+	w.loadZeros(w.behind)
 }
 
 // claim clears the messages of blocks that fit the slots, and returns their posteriors for the caller to set.
@@ -204,11 +247,14 @@ func (w *window[T]) load(blocks int, src view) {
 // room returns how many blocks can be loaded, which is at least one.
 func (w *window[T]) room() int {
 	if w.loaded-w.origin == w.slots {
-		by := w.position - w.memory - w.origin
+		by := w.position - w.behind - w.origin
 		copy(w.posteriors, w.grid(by, w.slots-by).data)
 		copy(w.messages, w.messagesOf(by, w.slots-by))
 		copy(w.rotations, w.rotations[by*w.columns:])
 		copy(w.hard, w.hard[by*w.columns*w.span:])
+		if w.lookBack > 0 {
+			copy(w.final, w.final[by*w.columns*w.span:])
+		}
 		w.origin += by
 	}
 	room := w.slots - (w.loaded - w.origin)
@@ -250,122 +296,33 @@ func (w *window[T]) finish(ctx context.Context) error {
 }
 
 func (w *window[T]) status(stream int) Status {
-	return Status{w.failed>>stream&1 == 0, w.sweeps * w.size / max(1, w.positions*w.step)}
+	return Status{
+		Codeword:   w.failed>>stream&1 == 0,
+		Iterations: w.updates / max(1, w.positions*w.step),
+	}
 }
 
 // advance decodes at every position whose window is loaded.
 func (w *window[T]) advance(ctx context.Context) error {
 	first := w.position
 	for ; w.position+w.size <= w.loaded; w.position += w.step {
-		if err := w.iterate(ctx); err != nil {
+		settled, err := w.iterate(ctx)
+		if err != nil {
 			return err
 		}
-		w.failed |= w.judge(w.step)
+		w.conclude()
+		if settled || w.lookBack == 0 {
+			w.lag = 0
+		} else {
+			w.lag = w.nextLag()
+		}
 	}
-	last := w.position
+	end := w.position
 	if w.length >= 0 {
-		last = min(last, w.length)
+		end = min(end, w.length)
 	}
-	if size := w.columns * w.span; first < last {
-		w.emit(w.hard[(first-w.origin)*size : (last-w.origin)*size])
-	}
-	return nil
-}
-
-func (w *window[T]) iterate(ctx context.Context) error {
-	if w.length >= 0 && w.position >= w.length {
-		return nil // only the last checks are left to verify
-	}
-	// Later blocks are updated all the way through the window before they are
-	// decided. The first ones start at its end, and get half as much to begin with.
-	warmUp := 0
-	if w.positions++; w.positions == 1 && w.config.Window != WholeFrame {
-		warmUp = w.size / 2
-	}
-	g := w.graphs[w.position%len(w.graphs)]
-	w.align(g)
-	for i := -warmUp; i < w.config.Iterations; i++ {
-		if err := ctx.Err(); err != nil {
-			return err
-		}
-		if i > 0 && !w.config.NoEarlyStop && w.judge(w.target) == 0 {
-			break
-		}
-		w.update(g)
-		w.sweeps++
+	if first < end {
+		w.emit(w.symbolsOf(w.final, first, end))
 	}
 	return nil
-}
-
-// align turns the columns of a lifted code as g wants them. Only those change
-// that the window's newest checks reach.
-func (w *window[T]) align(g *graph) {
-	first := (w.position - w.memory - w.origin) * w.columns
-	for c, wanted := range g.rotations {
-		if rotation := &w.rotations[first+c]; wanted != anyRotation && wanted != *rotation {
-			column := w.posteriors[(first+c)*w.columnSize():]
-			w.circulants.fetch(w.stage, 0, column, *rotation)
-			w.circulants.store(column, w.stage, 0, wanted)
-			*rotation = wanted
-		}
-	}
-}
-
-// update runs each check of the window once.
-func (w *window[T]) update(g *graph) {
-	s, slot := &w.sweep, w.position-w.origin
-	s.Out = w.posteriors[(slot-w.memory)*w.blockSize():][:g.places*w.columnSize()]
-	s.In = s.Out
-	if w.previous != nil {
-		s.In = w.previous[:copy(w.previous, s.Out)]
-	}
-	s.Messages = w.messagesOf(slot, w.size)
-	w.rule.update(s, g)
-}
-
-// judge decides the window's first blocks. It returns the streams that have a tie
-// there, or whose decisions violate a check in those blocks of rows.
-func (w *window[T]) judge(blocks int) uint64 {
-	ties := w.decide(blocks)
-	if w.circulant {
-		ties = min(ties, 1)
-	}
-	return (ties | w.violated(blocks)) & (^uint64(0) >> (64 - w.count))
-}
-
-// decide takes the hard decisions of the window's first blocks, and returns the lanes that have a tie.
-func (w *window[T]) decide(blocks int) (ties uint64) {
-	slot := w.position - w.origin
-	if !w.circulant {
-		g := w.grid(slot, blocks)
-		w.rule.decide(w.hard[slot*w.columns*w.span:], g)
-		return w.rule.ties(g)
-	}
-	for first := slot * w.columns; first < (slot+blocks)*w.columns; first += w.columns {
-		for c := range w.columns {
-			w.circulants.fetch(w.stage, c, w.posteriors[(first+c)*w.columnSize():], w.rotations[first+c])
-		}
-		w.rule.decide(w.hard[first*w.span:], w.stage)
-		ties |= w.rule.ties(w.stage)
-	}
-	return ties
-}
-
-// violated returns the streams whose decisions violate a check in the window's first blocks of rows.
-func (w *window[T]) violated(blocks int) (streams uint64) {
-	for block := w.position; block < w.position+blocks; block++ {
-		hard := w.hard[(block-w.memory-w.origin)*w.columns*w.span:]
-		for _, links := range w.checks[block%len(w.checks)] {
-			switch {
-			case w.arithmetic.satisfies(w.sum, hard, links):
-			case w.circulant:
-				return 1
-			default:
-				for lane, s := range w.sum[:w.count] {
-					streams |= uint64(min(s, 1)) << lane
-				}
-			}
-		}
-	}
-	return streams
 }
