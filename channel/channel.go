@@ -1,7 +1,7 @@
 // Package channel models noise and loss, and knows the limits they set.
 //
 // A positive LLR means bit 0, and BPSK sends 0 as +1. A symbol of GF(2^m) is
-// sent as its m bits, least significant first.
+// sent as its m bits, least significant first. [NewModulated] sends them by other constellations.
 package channel
 
 import (
@@ -21,6 +21,9 @@ type Kind string
 const (
 	// AWGN sends each bit by BPSK through Gaussian noise. Its level is Es/N0, in dB.
 	AWGN Kind = "awgn"
+	// Rayleigh is AWGN with fading: each point is multiplied by a complex Gaussian
+	// gain of its own, which has the mean power 1 and is known to the receiver.
+	Rayleigh Kind = "rayleigh"
 	// BSC flips each bit with the probability of its level. Symbols of odd
 	// characteristic have no bits, so for them it is QSC.
 	BSC Kind = "bsc"
@@ -29,6 +32,16 @@ const (
 	// BEC erases a symbol with that probability, which leaves its LLRs 0.
 	BEC Kind = "bec"
 )
+
+// HasSNR reports whether the level of the channel is a signal-to-noise ratio, and not a probability.
+func (k Kind) HasSNR() bool { return k == AWGN || k == Rayleigh }
+
+// maxField is the size of the largest field.
+const maxField = 256
+
+func errLargeField(f *gf.Field) error {
+	return fmt.Errorf("the channels serve fields of up to %d elements, not %v", maxField, f)
+}
 
 // certain is the LLR of what cannot be wrong.
 const certain = 1 << 10
@@ -41,10 +54,16 @@ type Channel struct {
 	q, bits int // bits is 0 if the soft values are symbol LLRs
 	llr     float32
 	scratch []uint8
+
+	mapper mapper // nil unless there is fading, or a modulation other than BPSK
+	span   int
 }
 
 // New returns the channel of a kind and a level.
 func New(kind Kind, f *gf.Field, level float64) (*Channel, error) {
+	if kind == Rayleigh {
+		return NewModulated(kind, BPSK, f, level, 0)
+	}
 	odd := f.Characteristic() != 2
 	if kind == BSC && odd {
 		kind = QSC
@@ -55,8 +74,8 @@ func New(kind Kind, f *gf.Field, level float64) (*Channel, error) {
 		c.bits, others = f.Degree(), 1
 	}
 	switch useless := float64(others) / float64(others+1); {
-	case f.Size() > 256:
-		return nil, fmt.Errorf("the channels serve fields of up to 256 elements, not %v", f)
+	case f.Size() > maxField:
+		return nil, errLargeField(f)
 	case kind == AWGN && odd:
 		return nil, fmt.Errorf("BPSK sends bits, and symbols of %v have none; use the q-ary symmetric channel, qsc", f)
 	case kind == AWGN:
@@ -92,6 +111,13 @@ func (c *Channel) Width() int {
 // Transmit sends some frames side by side. Symbol s of frame f is symbols[s·lanes + f],
 // and its soft value v goes to soft[(s·Width + v)·lanes + f]. One frame has lanes = 1.
 func (c *Channel) Transmit(soft []float32, symbols []uint8, lanes int, s *Source) {
+	if c.mapper != nil {
+		if !c.SymbolLLRs() {
+			symbols = c.split(symbols, lanes)
+		}
+		c.mapper.transmit(soft, symbols, lanes, s)
+		return
+	}
 	switch c.kind {
 	case AWGN:
 		gaussianAt(c.level).transmit(soft, c.split(symbols, lanes), s)

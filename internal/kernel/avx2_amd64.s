@@ -10420,6 +10420,296 @@ done2:
 setup:
 	JMP body
 
+// func foldAVX2(x []float32, bits []uint8, axis float32)
+// Requires: AVX, AVX2
+TEXT ·foldAVX2(SB), NOSPLIT, $0-52
+	JMP setup
+
+body:
+	MOVQ         x_base+0(FP), AX
+	MOVQ         bits_base+24(FP), CX
+	VBROADCASTSS axis+48(FP), Y0
+	MOVQ         x_len+8(FP), DX
+	XORQ         BX, BX
+
+each1:
+	LEAQ      8(BX), SI
+	CMPQ      SI, DX
+	JA        done2
+	VPMOVZXBD (CX)(BX*1), Y1
+	VPSLLD    $0x1f, Y1, Y1
+	VSUBPS    (AX)(BX*4), Y0, Y2
+	VXORPS    Y1, Y2, Y1
+	VMOVUPS   Y1, (AX)(BX*4)
+	ADDQ      $0x00000008, BX
+	JMP       each1
+
+done2:
+	VZEROUPPER
+	RET
+
+setup:
+	JMP body
+
+// func powerAVX2(re []float32, im []float32, scale float32)
+// Requires: AVX, FMA3
+TEXT ·powerAVX2(SB), NOSPLIT, $0-52
+	JMP setup
+
+body:
+	MOVQ         re_base+0(FP), AX
+	MOVQ         im_base+24(FP), CX
+	VBROADCASTSS scale+48(FP), Y0
+	MOVQ         re_len+8(FP), DX
+	XORQ         BX, BX
+
+each1:
+	LEAQ        8(BX), SI
+	CMPQ        SI, DX
+	JA          done2
+	VMOVUPS     (AX)(BX*4), Y1
+	VMOVUPS     (CX)(BX*4), Y2
+	VMULPS      Y1, Y1, Y1
+	VFMADD231PS Y2, Y2, Y1
+	VMULPS      Y0, Y1, Y1
+	VMOVUPS     Y1, (AX)(BX*4)
+	ADDQ        $0x00000008, BX
+	JMP         each1
+
+done2:
+	VZEROUPPER
+	RET
+
+setup:
+	JMP body
+
+// func receiveAVX2(x []float32, noise []float32, snr []float32)
+// Requires: AVX, FMA3
+TEXT ·receiveAVX2(SB), NOSPLIT, $0-72
+	JMP setup
+
+body:
+	MOVQ x_base+0(FP), AX
+	MOVQ noise_base+24(FP), CX
+	MOVQ snr_base+48(FP), DX
+	MOVQ x_len+8(FP), BX
+	XORQ SI, SI
+
+each1:
+	LEAQ        8(SI), DI
+	CMPQ        DI, BX
+	JA          done2
+	VMOVUPS     (DX)(SI*4), Y0
+	VADDPS      Y0, Y0, Y0
+	VMULPS      (AX)(SI*4), Y0, Y1
+	VSQRTPS     Y0, Y0
+	VFMADD231PS (CX)(SI*4), Y0, Y1
+	VMOVUPS     Y1, (AX)(SI*4)
+	ADDQ        $0x00000008, SI
+	JMP         each1
+
+done2:
+	VZEROUPPER
+	RET
+
+setup:
+	JMP body
+
+// func correlateAVX2(dst []float32, x []float32, y []float32, snr []float32, p Point)
+// Requires: AVX, FMA3
+TEXT ·correlateAVX2(SB), NOSPLIT, $0-108
+	JMP setup
+
+body:
+	MOVQ         dst_base+0(FP), AX
+	MOVQ         snr_base+72(FP), CX
+	MOVQ         x_base+24(FP), DX
+	MOVQ         y_base+48(FP), BX
+	VBROADCASTSS p_X+96(FP), Y0
+	VBROADCASTSS p_Y+100(FP), Y1
+	VBROADCASTSS p_Energy+104(FP), Y2
+	MOVQ         dst_len+8(FP), SI
+	XORQ         DI, DI
+
+each1:
+	LEAQ         8(DI), R8
+	CMPQ         R8, SI
+	JA           done2
+	VMULPS       (DX)(DI*4), Y0, Y3
+	VFMADD231PS  (BX)(DI*4), Y1, Y3
+	VFNMADD231PS (CX)(DI*4), Y2, Y3
+	VMOVUPS      Y3, (AX)(DI*4)
+	ADDQ         $0x00000008, DI
+	JMP          each1
+
+done2:
+	VZEROUPPER
+	RET
+
+setup:
+	JMP body
+
+// func exponentiateAVX2(runs []float32, lanes int, stride int, count int)
+// Requires: AVX, AVX2, FMA3
+TEXT ·exponentiateAVX2(SB), NOSPLIT, $0-48
+	JMP setup
+
+body:
+	MOVQ runs_base+0(FP), AX
+	MOVQ stride+32(FP), CX
+	SHLQ $0x02, CX
+	MOVQ lanes+24(FP), DX
+	XORQ BX, BX
+
+each1:
+	LEAQ    16(BX), SI
+	CMPQ    SI, DX
+	JA      done2
+	VMOVUPS (AX)(BX*4), Y0
+	VMOVUPS 32(AX)(BX*4), Y1
+	LEAQ    (AX)(BX*4), SI
+	MOVQ    count+40(FP), DI
+
+repeat3:
+	VMAXPS (SI), Y0, Y0
+	VMAXPS 32(SI), Y1, Y1
+	ADDQ   CX, SI
+	DECQ   DI
+	JNZ    repeat3
+	LEAQ   (AX)(BX*4), SI
+	MOVQ   count+40(FP), DI
+
+repeat4:
+	VSUBPS      (SI), Y0, Y2
+	VMINPS      constants<>+1792(SB), Y2, Y2
+	VMOVUPS     constants<>+256(SB), Y3
+	VFMADD231PS constants<>+288(SB), Y2, Y3
+	VSUBPS      constants<>+256(SB), Y3, Y4
+	VFMSUB231PS constants<>+288(SB), Y2, Y4
+	VMULPS      Y4, Y4, Y2
+	VMOVUPS     constants<>+320(SB), Y5
+	VFMADD231PS constants<>+352(SB), Y4, Y5
+	VMOVUPS     constants<>+384(SB), Y6
+	VFMADD231PS constants<>+416(SB), Y4, Y6
+	VFMADD231PS Y2, Y5, Y6
+	VMOVUPS     constants<>+160(SB), Y5
+	VFMADD231PS constants<>+448(SB), Y4, Y5
+	VFMADD231PS Y2, Y6, Y5
+	VPSLLD      $0x17, Y3, Y2
+	VPADDD      Y2, Y5, Y2
+	VMOVUPS     Y2, (SI)
+	VSUBPS      32(SI), Y1, Y2
+	VMINPS      constants<>+1792(SB), Y2, Y2
+	VMOVUPS     constants<>+256(SB), Y3
+	VFMADD231PS constants<>+288(SB), Y2, Y3
+	VSUBPS      constants<>+256(SB), Y3, Y4
+	VFMSUB231PS constants<>+288(SB), Y2, Y4
+	VMULPS      Y4, Y4, Y2
+	VMOVUPS     constants<>+320(SB), Y5
+	VFMADD231PS constants<>+352(SB), Y4, Y5
+	VMOVUPS     constants<>+384(SB), Y6
+	VFMADD231PS constants<>+416(SB), Y4, Y6
+	VFMADD231PS Y2, Y5, Y6
+	VMOVUPS     constants<>+160(SB), Y5
+	VFMADD231PS constants<>+448(SB), Y4, Y5
+	VFMADD231PS Y2, Y6, Y5
+	VPSLLD      $0x17, Y3, Y2
+	VPADDD      Y2, Y5, Y2
+	VMOVUPS     Y2, 32(SI)
+	ADDQ        CX, SI
+	DECQ        DI
+	JNZ         repeat4
+	ADDQ        $0x00000010, BX
+	JMP         each1
+
+done2:
+	VZEROUPPER
+	RET
+
+setup:
+	JMP body
+
+// func logRatiosAVX2(dst []float32, runs []float32, stride int, pairs [][2]uint8)
+// Requires: AVX, AVX2, FMA3
+TEXT ·logRatiosAVX2(SB), NOSPLIT, $0-80
+	JMP setup
+
+body:
+	MOVQ dst_base+0(FP), AX
+	MOVQ runs_base+24(FP), CX
+	MOVQ stride+48(FP), DX
+	SHLQ $0x02, DX
+	MOVQ dst_len+8(FP), BX
+	XORQ SI, SI
+
+each1:
+	LEAQ   16(SI), DI
+	CMPQ   DI, BX
+	JA     done2
+	VXORPS Y0, Y0, Y0
+	VXORPS Y1, Y1, Y1
+	VXORPS Y2, Y2, Y2
+	VXORPS Y3, Y3, Y3
+	LEAQ   (CX)(SI*4), DI
+	MOVQ   pairs_base+56(FP), R8
+	MOVQ   pairs_len+64(FP), R9
+
+repeat3:
+	MOVBQZX     (R8), R10
+	IMULQ       DX, R10
+	VADDPS      (DI)(R10*1), Y0, Y0
+	VADDPS      32(DI)(R10*1), Y1, Y1
+	MOVBQZX     1(R8), R10
+	IMULQ       DX, R10
+	VADDPS      (DI)(R10*1), Y2, Y2
+	VADDPS      32(DI)(R10*1), Y3, Y3
+	ADDQ        $0x02, R8
+	DECQ        R9
+	JNZ         repeat3
+	VPSUBD      Y2, Y0, Y4
+	VPADDD      constants<>+512(SB), Y4, Y4
+	VANDPS      constants<>+480(SB), Y4, Y4
+	VPADDD      Y4, Y2, Y2
+	VADDPS      Y2, Y0, Y5
+	VSUBPS      Y2, Y0, Y0
+	VDIVPS      Y5, Y0, Y0
+	VCVTDQ2PS   Y4, Y2
+	VMULPS      constants<>+544(SB), Y2, Y2
+	VMULPS      Y0, Y0, Y4
+	VMULPS      Y4, Y4, Y5
+	VMOVUPS     constants<>+576(SB), Y6
+	VMOVUPS     constants<>+608(SB), Y7
+	VFMADD231PS constants<>+640(SB), Y4, Y7
+	VFMADD231PS Y5, Y6, Y7
+	VFMADD231PS Y0, Y7, Y2
+	VMOVUPS     Y2, (AX)(SI*4)
+	VPSUBD      Y3, Y1, Y0
+	VPADDD      constants<>+512(SB), Y0, Y0
+	VANDPS      constants<>+480(SB), Y0, Y0
+	VPADDD      Y0, Y3, Y2
+	VADDPS      Y2, Y1, Y3
+	VSUBPS      Y2, Y1, Y1
+	VDIVPS      Y3, Y1, Y1
+	VCVTDQ2PS   Y0, Y0
+	VMULPS      constants<>+544(SB), Y0, Y0
+	VMULPS      Y1, Y1, Y2
+	VMULPS      Y2, Y2, Y3
+	VMOVUPS     constants<>+576(SB), Y4
+	VMOVUPS     constants<>+608(SB), Y5
+	VFMADD231PS constants<>+640(SB), Y2, Y5
+	VFMADD231PS Y3, Y4, Y5
+	VFMADD231PS Y1, Y5, Y0
+	VMOVUPS     Y0, 32(AX)(SI*4)
+	ADDQ        $0x00000010, SI
+	JMP         each1
+
+done2:
+	VZEROUPPER
+	RET
+
+setup:
+	JMP body
+
 DATA constants<>+0(SB)/8, $0x0f0f0f0f0f0f0f0f
 DATA constants<>+8(SB)/8, $0x0f0f0f0f0f0f0f0f
 DATA constants<>+16(SB)/8, $0x0f0f0f0f0f0f0f0f
@@ -10644,4 +10934,8 @@ DATA constants<>+1760(SB)/8, $0xbf000000bf000000
 DATA constants<>+1768(SB)/8, $0xbf000000bf000000
 DATA constants<>+1776(SB)/8, $0xbf000000bf000000
 DATA constants<>+1784(SB)/8, $0xbf000000bf000000
-GLOBL constants<>(SB), RODATA|NOPTR, $1792
+DATA constants<>+1792(SB)/8, $0x4284000042840000
+DATA constants<>+1800(SB)/8, $0x4284000042840000
+DATA constants<>+1808(SB)/8, $0x4284000042840000
+DATA constants<>+1816(SB)/8, $0x4284000042840000
+GLOBL constants<>(SB), RODATA|NOPTR, $1824

@@ -10571,6 +10571,270 @@ done2:
 setup:
 	JMP body
 
+// func foldAVX512(x []float32, bits []uint8, axis float32)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·foldAVX512(SB), NOSPLIT, $0-52
+	JMP setup
+
+body:
+	MOVQ         x_base+0(FP), AX
+	MOVQ         bits_base+24(FP), CX
+	VBROADCASTSS axis+48(FP), Z0
+	MOVQ         x_len+8(FP), DX
+	XORQ         BX, BX
+
+each1:
+	LEAQ      16(BX), SI
+	CMPQ      SI, DX
+	JA        done2
+	VPMOVZXBD (CX)(BX*1), Z1
+	VPSLLD    $0x1f, Z1, Z1
+	VSUBPS    (AX)(BX*4), Z0, Z2
+	VXORPS    Z1, Z2, Z1
+	VMOVUPS   Z1, (AX)(BX*4)
+	ADDQ      $0x00000010, BX
+	JMP       each1
+
+done2:
+	VZEROUPPER
+	RET
+
+setup:
+	JMP body
+
+// func powerAVX512(re []float32, im []float32, scale float32)
+// Requires: AVX, AVX512F
+TEXT ·powerAVX512(SB), NOSPLIT, $0-52
+	JMP setup
+
+body:
+	MOVQ         re_base+0(FP), AX
+	MOVQ         im_base+24(FP), CX
+	VBROADCASTSS scale+48(FP), Z0
+	MOVQ         re_len+8(FP), DX
+	XORQ         BX, BX
+
+each1:
+	LEAQ        16(BX), SI
+	CMPQ        SI, DX
+	JA          done2
+	VMOVUPS     (AX)(BX*4), Z1
+	VMOVUPS     (CX)(BX*4), Z2
+	VMULPS      Z1, Z1, Z1
+	VFMADD231PS Z2, Z2, Z1
+	VMULPS      Z0, Z1, Z1
+	VMOVUPS     Z1, (AX)(BX*4)
+	ADDQ        $0x00000010, BX
+	JMP         each1
+
+done2:
+	VZEROUPPER
+	RET
+
+setup:
+	JMP body
+
+// func receiveAVX512(x []float32, noise []float32, snr []float32)
+// Requires: AVX, AVX512F
+TEXT ·receiveAVX512(SB), NOSPLIT, $0-72
+	JMP setup
+
+body:
+	MOVQ x_base+0(FP), AX
+	MOVQ noise_base+24(FP), CX
+	MOVQ snr_base+48(FP), DX
+	MOVQ x_len+8(FP), BX
+	XORQ SI, SI
+
+each1:
+	LEAQ        16(SI), DI
+	CMPQ        DI, BX
+	JA          done2
+	VMOVUPS     (DX)(SI*4), Z0
+	VADDPS      Z0, Z0, Z0
+	VMULPS      (AX)(SI*4), Z0, Z1
+	VSQRTPS     Z0, Z0
+	VFMADD231PS (CX)(SI*4), Z0, Z1
+	VMOVUPS     Z1, (AX)(SI*4)
+	ADDQ        $0x00000010, SI
+	JMP         each1
+
+done2:
+	VZEROUPPER
+	RET
+
+setup:
+	JMP body
+
+// func correlateAVX512(dst []float32, x []float32, y []float32, snr []float32, p Point)
+// Requires: AVX, AVX512F
+TEXT ·correlateAVX512(SB), NOSPLIT, $0-108
+	JMP setup
+
+body:
+	MOVQ         dst_base+0(FP), AX
+	MOVQ         snr_base+72(FP), CX
+	MOVQ         x_base+24(FP), DX
+	MOVQ         y_base+48(FP), BX
+	VBROADCASTSS p_X+96(FP), Z0
+	VBROADCASTSS p_Y+100(FP), Z1
+	VBROADCASTSS p_Energy+104(FP), Z2
+	MOVQ         dst_len+8(FP), SI
+	XORQ         DI, DI
+
+each1:
+	LEAQ         16(DI), R8
+	CMPQ         R8, SI
+	JA           done2
+	VMULPS       (DX)(DI*4), Z0, Z3
+	VFMADD231PS  (BX)(DI*4), Z1, Z3
+	VFNMADD231PS (CX)(DI*4), Z2, Z3
+	VMOVUPS      Z3, (AX)(DI*4)
+	ADDQ         $0x00000010, DI
+	JMP          each1
+
+done2:
+	VZEROUPPER
+	RET
+
+setup:
+	JMP body
+
+// func exponentiateAVX512(runs []float32, lanes int, stride int, count int)
+// Requires: AVX, AVX512F
+TEXT ·exponentiateAVX512(SB), NOSPLIT, $0-48
+	JMP setup
+
+body:
+	MOVQ runs_base+0(FP), AX
+	MOVQ stride+32(FP), CX
+	SHLQ $0x02, CX
+	MOVQ lanes+24(FP), DX
+	XORQ BX, BX
+
+each1:
+	LEAQ    16(BX), SI
+	CMPQ    SI, DX
+	JA      done2
+	VMOVUPS (AX)(BX*4), Z0
+	LEAQ    (AX)(BX*4), SI
+	MOVQ    count+40(FP), DI
+
+repeat3:
+	VMAXPS (SI), Z0, Z0
+	ADDQ   CX, SI
+	DECQ   DI
+	JNZ    repeat3
+	LEAQ   (AX)(BX*4), SI
+	MOVQ   count+40(FP), DI
+
+repeat4:
+	VSUBPS      (SI), Z0, Z1
+	VMINPS      Z2, Z1, Z1
+	VMOVUPS     Z3, Z11
+	VFMADD231PS Z4, Z1, Z11
+	VSUBPS      Z3, Z11, Z12
+	VFMSUB231PS Z4, Z1, Z12
+	VMULPS      Z12, Z12, Z1
+	VMOVUPS     Z5, Z13
+	VFMADD231PS Z6, Z12, Z13
+	VMOVUPS     Z7, Z14
+	VFMADD231PS Z8, Z12, Z14
+	VFMADD231PS Z1, Z13, Z14
+	VMOVUPS     Z9, Z13
+	VFMADD231PS Z10, Z12, Z13
+	VFMADD231PS Z1, Z14, Z13
+	VPSLLD      $0x17, Z11, Z1
+	VPADDD      Z1, Z13, Z1
+	VMOVUPS     Z1, (SI)
+	ADDQ        CX, SI
+	DECQ        DI
+	JNZ         repeat4
+	ADDQ        $0x00000010, BX
+	JMP         each1
+
+done2:
+	VZEROUPPER
+	RET
+
+setup:
+	VMOVUPS constants<>+3136(SB), Z2
+	VMOVUPS constants<>+384(SB), Z3
+	VMOVUPS constants<>+448(SB), Z4
+	VMOVUPS constants<>+512(SB), Z5
+	VMOVUPS constants<>+576(SB), Z6
+	VMOVUPS constants<>+640(SB), Z7
+	VMOVUPS constants<>+704(SB), Z8
+	VMOVUPS constants<>+192(SB), Z9
+	VMOVUPS constants<>+768(SB), Z10
+	JMP     body
+
+// func logRatiosAVX512(dst []float32, runs []float32, stride int, pairs [][2]uint8)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·logRatiosAVX512(SB), NOSPLIT, $0-80
+	JMP setup
+
+body:
+	MOVQ dst_base+0(FP), AX
+	MOVQ runs_base+24(FP), CX
+	MOVQ stride+48(FP), DX
+	SHLQ $0x02, DX
+	MOVQ dst_len+8(FP), BX
+	XORQ SI, SI
+
+each1:
+	LEAQ   16(SI), DI
+	CMPQ   DI, BX
+	JA     done2
+	VXORPS Z0, Z0, Z0
+	VXORPS Z1, Z1, Z1
+	LEAQ   (CX)(SI*4), DI
+	MOVQ   pairs_base+56(FP), R8
+	MOVQ   pairs_len+64(FP), R9
+
+repeat3:
+	MOVBQZX     (R8), R10
+	IMULQ       DX, R10
+	VADDPS      (DI)(R10*1), Z0, Z0
+	MOVBQZX     1(R8), R10
+	IMULQ       DX, R10
+	VADDPS      (DI)(R10*1), Z1, Z1
+	ADDQ        $0x02, R8
+	DECQ        R9
+	JNZ         repeat3
+	VPSUBD      Z1, Z0, Z4
+	VPADDD      Z3, Z4, Z4
+	VANDPS      Z2, Z4, Z4
+	VPADDD      Z4, Z1, Z1
+	VADDPS      Z1, Z0, Z9
+	VSUBPS      Z1, Z0, Z0
+	VDIVPS      Z9, Z0, Z0
+	VCVTDQ2PS   Z4, Z1
+	VMULPS      Z5, Z1, Z1
+	VMULPS      Z0, Z0, Z4
+	VMULPS      Z4, Z4, Z9
+	VMOVUPS     Z6, Z10
+	VMOVUPS     Z7, Z11
+	VFMADD231PS Z8, Z4, Z11
+	VFMADD231PS Z9, Z10, Z11
+	VFMADD231PS Z0, Z11, Z1
+	VMOVUPS     Z1, (AX)(SI*4)
+	ADDQ        $0x00000010, SI
+	JMP         each1
+
+done2:
+	VZEROUPPER
+	RET
+
+setup:
+	VMOVUPS constants<>+832(SB), Z2
+	VMOVUPS constants<>+896(SB), Z3
+	VMOVUPS constants<>+960(SB), Z5
+	VMOVUPS constants<>+1024(SB), Z6
+	VMOVUPS constants<>+1088(SB), Z7
+	VMOVUPS constants<>+1152(SB), Z8
+	JMP     body
+
 DATA constants<>+0(SB)/8, $0x0000000000000000
 DATA constants<>+8(SB)/8, $0x0000000000000000
 DATA constants<>+16(SB)/8, $0x0000000000000000
@@ -10963,4 +11227,12 @@ DATA constants<>+3104(SB)/8, $0xb9500d01b9500d01
 DATA constants<>+3112(SB)/8, $0xb9500d01b9500d01
 DATA constants<>+3120(SB)/8, $0xb9500d01b9500d01
 DATA constants<>+3128(SB)/8, $0xb9500d01b9500d01
-GLOBL constants<>(SB), RODATA|NOPTR, $3136
+DATA constants<>+3136(SB)/8, $0x4284000042840000
+DATA constants<>+3144(SB)/8, $0x4284000042840000
+DATA constants<>+3152(SB)/8, $0x4284000042840000
+DATA constants<>+3160(SB)/8, $0x4284000042840000
+DATA constants<>+3168(SB)/8, $0x4284000042840000
+DATA constants<>+3176(SB)/8, $0x4284000042840000
+DATA constants<>+3184(SB)/8, $0x4284000042840000
+DATA constants<>+3192(SB)/8, $0x4284000042840000
+GLOBL constants<>(SB), RODATA|NOPTR, $3200

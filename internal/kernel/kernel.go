@@ -69,6 +69,13 @@ type path struct {
 
 	gaussian func(dst []float32, state *Generator)
 	modulate func(noise []float32, bits []uint8, signal, spread float32)
+
+	fold         func(x []float32, bits []uint8, axis float32)
+	power        func(re, im []float32, scale float32)
+	receive      func(x, noise, snr []float32)
+	correlate    func(dst, x, y, snr []float32, p Point)
+	exponentiate func(runs []float32, lanes, stride, count int)
+	logRatios    func(dst, runs []float32, stride int, pairs [][2]uint8)
 }
 
 var plain = path{
@@ -84,6 +91,8 @@ var plain = path{
 	weak8: weakGo[int8], weak: weakGo[float32], closest: closestGo,
 	advance: advanceGo, costs: costsGo, subtractLeast: subtractLeastGo,
 	gaussian: gaussianGo, modulate: modulateGo,
+	fold: foldGo, power: powerGo, receive: receiveGo,
+	correlate: correlateGo, exponentiate: exponentiateGo, logRatios: logRatiosGo,
 }
 
 // paths lists what this CPU can run, slowest first.

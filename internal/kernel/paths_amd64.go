@@ -30,6 +30,8 @@ var avx2 = path{
 	weak8: weak8AVX2, weak: weakAVX2, closest: closestAVX2,
 	advance: advanceAVX2, costs: costsAVX2, subtractLeast: subtractLeastAVX2,
 	gaussian: gaussianAVX2, modulate: modulateAVX2,
+	fold: foldAVX2, power: powerAVX2, receive: receiveAVX2,
+	correlate: correlateAVX2, exponentiate: exponentiateAVX2, logRatios: logRatiosAVX2,
 }
 
 func dotAVX2(dst []byte, terms []Term)
@@ -67,6 +69,12 @@ func costsAVX2(dst, llrs []float32, stride, values int)
 func subtractLeastAVX2(rows []float32)
 func gaussianAVX2(dst []float32, state *Generator)
 func modulateAVX2(noise []float32, bits []uint8, signal, spread float32)
+func foldAVX2(x []float32, bits []uint8, axis float32)
+func powerAVX2(re, im []float32, scale float32)
+func receiveAVX2(x, noise, snr []float32)
+func correlateAVX2(dst, x, y, snr []float32, p Point)
+func exponentiateAVX2(runs []float32, lanes, stride, count int)
+func logRatiosAVX2(dst, runs []float32, stride int, pairs [][2]uint8)
 
 var avx512 = path{
 	name: "avx512", dot: dotAVX512,
@@ -81,6 +89,8 @@ var avx512 = path{
 	weak8: weak8AVX512, weak: weakAVX512, closest: closestAVX512,
 	advance: advanceAVX512, costs: costsAVX512, subtractLeast: subtractLeastAVX512,
 	gaussian: gaussianAVX512, modulate: modulateAVX512,
+	fold: foldAVX512, power: powerAVX512, receive: receiveAVX512,
+	correlate: correlateAVX512, exponentiate: exponentiateAVX512, logRatios: logRatiosAVX512,
 }
 
 func dotAVX512(dst []byte, terms []Term)
@@ -118,3 +128,9 @@ func costsAVX512(dst, llrs []float32, stride, values int)
 func subtractLeastAVX512(rows []float32)
 func gaussianAVX512(dst []float32, state *Generator)
 func modulateAVX512(noise []float32, bits []uint8, signal, spread float32)
+func foldAVX512(x []float32, bits []uint8, axis float32)
+func powerAVX512(re, im []float32, scale float32)
+func receiveAVX512(x, noise, snr []float32)
+func correlateAVX512(dst, x, y, snr []float32, p Point)
+func exponentiateAVX512(runs []float32, lanes, stride, count int)
+func logRatiosAVX512(dst, runs []float32, stride int, pairs [][2]uint8)

@@ -58,6 +58,12 @@ func main() {
 	kernel("subtractLeast", subtractLeast)
 	kernel("gaussian", gaussian)
 	kernel("modulate", modulate)
+	kernel("fold", fold)
+	kernel("power", power)
+	kernel("receive", receive)
+	kernel("correlate", correlate)
+	kernel("exponentiate", exponentiate)
+	kernel("logRatios", logRatios)
 	emitConstants()
 	Generate()
 }
