@@ -53,10 +53,10 @@ type window[T kernel.Lane] struct {
 	memory     int // μ
 	values     int // soft values for a symbol
 	size, step int
-	target     int                     // the blocks of rows that must be satisfied to stop early
-	lookBack   int                     // the blocks in one step of looking back; 0 if the window never does
-	behind     int                     // the blocks that are kept before the position
-	graphs     [lookBacks + 1][]*graph // for each lag and phase; those with a lag are made on first use
+	target     int        // the blocks of rows that must be satisfied to stop early
+	lookBack   int        // the blocks in one step of looking back; 0 if the window never does
+	behind     int        // the blocks that are kept before the position
+	graphs     [][]*graph // for each lag and phase
 	sweep      kernel.Sweep[T]
 
 	// In a lifted code, blocks come and go through the stage. The spare places of
@@ -95,12 +95,10 @@ func newWindow[T kernel.Lane](c *code.Code, config Config, blocks int, r rule[T]
 		w.size = blocks + w.memory
 		w.step, w.target, spare = w.size, w.size, 0
 	}
-	graphBlocks := w.size
+	lags := 1
 	if followsWave(c, config) {
+		lags += lookBacks
 		w.lookBack = min(3*(w.memory+1), w.size)
-		for lag := 1; lag <= lookBacks; lag++ {
-			graphBlocks += w.size + lag*w.lookBack
-		}
 	}
 	w.behind = w.memory + lookBacks*w.lookBack
 	depth, rowBytes := r.depth(), float64(kernel.RowBytes/kernel.Lanes[T]())
@@ -110,7 +108,7 @@ func newWindow[T kernel.Lane](c *code.Code, config Config, blocks int, r rule[T]
 	if config.Window == WholeFrame {
 		phases = 1
 	}
-	need += 16 * float64(graphBlocks) * float64(w.edges*phases) // the graphs
+	need += 16 * float64(lags) * float64(w.size+w.behind) * float64(w.edges*phases) // the graphs
 	if err := checkMemory("the window", need); err != nil {
 		return nil, err
 	}
@@ -120,15 +118,16 @@ func newWindow[T kernel.Lane](c *code.Code, config Config, blocks int, r rule[T]
 		w.circulants = newCirculants[T](w.span, depth)
 		w.stage = w.circulants.newStage(w.columns, r)
 	}
-	for lag := range w.graphs {
-		w.graphs[lag] = make([]*graph, phases)
-	}
-	for phase := range phases {
-		g, err := w.newGraph(c.Field(), phase)
-		if err != nil {
-			return nil, err
+	for lag := range lags {
+		var graphs []*graph
+		for phase := range phases {
+			g, err := w.newGraph(c.Field(), phase, w.size+lag*w.lookBack)
+			if err != nil {
+				return nil, err
+			}
+			graphs = append(graphs, g)
 		}
-		w.graphs[0][phase] = g
+		w.graphs = append(w.graphs, graphs)
 	}
 
 	columns := w.slots*w.columns + w.sparePlaces()
@@ -148,13 +147,13 @@ func newWindow[T kernel.Lane](c *code.Code, config Config, blocks int, r rule[T]
 	return w, nil
 }
 
-// newGraph returns the checks of the window, at the positions of one phase.
-func (w *window[T]) newGraph(f *gf.Field, phase int) (*graph, error) {
+// newGraph returns the checks of some blocks of rows, of which the first has the given phase.
+func (w *window[T]) newGraph(f *gf.Field, phase, blocks int) (*graph, error) {
+	checks, messages := w.windowChecks(phase, blocks)
+	columns, message := (w.memory+blocks)*w.columns, func(i int) int { return messages[i] }
 	if w.circulant {
-		return w.circulantGraph(phase, w.size), nil
+		return w.circulants.graph(checks, columns, message), nil
 	}
-	checks, messages := w.windowChecks(phase, w.size)
-	columns, message := (w.memory+w.size)*w.columns, func(i int) int { return messages[i] }
 	h, err := matrixOf(f, checks, columns)
 	if err != nil {
 		return nil, err
@@ -162,12 +161,6 @@ func (w *window[T]) newGraph(f *gf.Field, phase int) (*graph, error) {
 	g := addChecks(newPlainGraph[T](), h, w.rule.depth(), message)
 	g.places = columns
 	return g, nil
-}
-
-// circulantGraph returns some blocks of rows of a lifted code, of which the first has the given phase.
-func (w *window[T]) circulantGraph(phase, blocks int) *graph {
-	checks, messages := w.windowChecks(phase, blocks)
-	return w.circulants.graph(checks, (w.memory+blocks)*w.columns, func(i int) int { return messages[i] })
 }
 
 // sparePlaces returns the most columns that a sweep needs after the window. Each

@@ -55,7 +55,8 @@ func (w *window[T]) iterate(ctx context.Context) (settled bool, err error) {
 		limit = max(limit/lostShare, 1)
 	}
 
-	g := w.currentGraph()
+	graphs := w.graphs[w.lag]
+	g := graphs[w.phase(w.oldest())%len(graphs)]
 	w.align(g)
 	for i := -warmUp; i < limit; i++ {
 		if err := ctx.Err(); err != nil {
@@ -89,16 +90,6 @@ func (w *window[T]) nextLag() int {
 		}
 	}
 	return 0
-}
-
-// currentGraph returns the checks that are updated at this position.
-func (w *window[T]) currentGraph() *graph {
-	graphs := w.graphs[w.lag]
-	phase := w.phase(w.oldest()) % len(graphs)
-	if graphs[phase] == nil {
-		graphs[phase] = w.circulantGraph(phase, w.lag*w.lookBack+w.size)
-	}
-	return graphs[phase]
 }
 
 // align turns the columns of a lifted code as g wants them. Only those change
