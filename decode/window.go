@@ -98,6 +98,7 @@ func newWindow[T kernel.Lane](c *code.Code, config Config, blocks int, r rule[T]
 	lags := 1
 	if followsWave(c, config) {
 		lags += lookBacks
+		w.target = 1 // the posteriors vouch for the rest
 		w.lookBack = min(3*(w.memory+1), w.size)
 	}
 	w.behind = w.memory + lookBacks*w.lookBack

@@ -11,9 +11,9 @@ import (
 // A regular lifted code is decoded by a wave that travels along the stream, a few
 // blocks ahead of the decisions. Two things go wrong with a plain window.
 //
-// The checks of the first μ+1 blocks of rows can all be satisfied by a wrong word,
-// since the column distance is small. So the iterations at a position stop only
-// once the first block's posteriors are also reliable.
+// It stops iterating when the first μ+1 blocks of rows are satisfied. But the column
+// distance is small, so now and then a wrong word satisfies them, and a few bits stay
+// wrong. This window stops only once all of the first block's posteriors are reliable.
 //
 // A stretch of strong noise can hold the wave up until the window has moved past it.
 // A plain window then leaves the unfinished rows behind, and the wave never returns.
