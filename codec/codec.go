@@ -48,6 +48,7 @@ type Options struct {
 type Codec struct {
 	field   *gf.Field
 	length  int
+	block   int // the n of a convolutional code, or 0
 	options Options
 	unit    string // what messages call a frame
 
@@ -127,7 +128,7 @@ func ForCode(ctx context.Context, conv *code.Code, blocks int, opt Options) (*Co
 	if opt.Information != nil {
 		return nil, errInformation
 	}
-	c := &Codec{field: conv.Field(), length: blocks * conv.N(), unit: "frame", sliceable: conv.Field().Size() == 2 && conv.Lift() == 1}
+	c := &Codec{field: conv.Field(), length: blocks * conv.N(), block: conv.N(), unit: "frame", sliceable: conv.Field().Size() == 2 && conv.Lift() == 1}
 	c.newDecoder = func() (*decode.Decoder, error) { return decode.NewTerminated(conv, blocks, opt.Decoder) }
 	if err := opt.check(c.length); err != nil {
 		return nil, err

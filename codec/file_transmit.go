@@ -14,9 +14,10 @@ import (
 
 // Noise is the channel of TransmitFile.
 type Noise struct {
-	// Kind and Level are as for [channel.New]. Kind is channel.AWGN if empty.
-	Kind  channel.Kind
-	Level float64
+	// Kind, Modulation and Level are as for [channel.NewModulated]. Kind is channel.AWGN if empty.
+	Kind       channel.Kind
+	Modulation channel.Modulation
+	Level      float64
 	// EbN0 makes the level of Gaussian noise Eb/N0 at the true rate, instead of Es/N0.
 	EbN0 bool
 	Seed uint64
@@ -29,18 +30,23 @@ type transmitter struct {
 	field   *gf.Field
 	channel *channel.Channel
 	random  *channel.Source
+	block   int // the n of a convolutional code, or 0
 	soft    []float32
+
+	// The lines of a stream wait until they fill the interleaver.
+	waiting []uint8
+	lines   []int // the symbols of each line that is not yet written
 }
 
 // newTransmitter takes the size of an array's rows in symbols.
-func newTransmitter(w io.Writer, f *gf.Field, noise Noise, row int, opt FileOptions) (*transmitter, error) {
+func newTransmitter(w io.Writer, f *gf.Field, noise Noise, block, row int, opt FileOptions) (*transmitter, error) {
 	noise.Kind = cmp.Or(noise.Kind, channel.AWGN)
-	if noise.EbN0 && noise.Kind != channel.AWGN {
+	if noise.EbN0 && !noise.Kind.HasSNR() {
 		return nil, errors.New("only Gaussian noise has an Eb/N0")
 	}
-	t := &transmitter{transfer: &transfer{FileOptions: opt}, noise: noise, field: f, random: channel.NewSource(noise.Seed, 0)}
+	t := &transmitter{transfer: &transfer{FileOptions: opt}, noise: noise, field: f, block: block, random: channel.NewSource(noise.Seed, 0)}
 	var err error
-	if t.channel, err = channel.New(noise.Kind, f, noise.Level); err != nil {
+	if t.channel, err = channel.NewModulated(noise.Kind, noise.Modulation, f, noise.Level, block); err != nil {
 		return nil, err
 	}
 	t.out, err = datafile.NewLLRWriter(w, opt.output(), opt.rawStep(), row*t.channel.Width())
@@ -49,16 +55,46 @@ func newTransmitter(w io.Writer, f *gf.Field, noise Noise, row int, opt FileOpti
 
 // setRate turns a level that is Eb/N0 into the channel's.
 func (t *transmitter) setRate(rate float64) (err error) {
-	t.Rate, t.EsN0 = rate, channel.EsN0(t.noise.Level, rate)
-	t.channel, err = channel.New(channel.AWGN, t.field, t.EsN0)
+	t.Rate, t.EsN0 = rate, t.noise.Modulation.EsN0(t.noise.Level, rate)
+	t.channel, err = channel.NewModulated(t.noise.Kind, t.noise.Modulation, t.field, t.EsN0, t.block)
 	return err
 }
 
-func (t *transmitter) send(symbols []uint8) {
-	t.soft = resize(t.soft, len(symbols)*t.channel.Width())
-	t.channel.Transmit(t.soft, symbols, 1, t.random)
-	t.out.AppendLLRs(t.soft)
-	t.Frames++
+// sendFrame sends a line that stands alone.
+func (t *transmitter) sendFrame(symbols []uint8) {
+	t.sendBlock(symbols)
+	t.finish()
+}
+
+// sendBlock sends a line of a stream, as far as it completes spans of the interleaver.
+func (t *transmitter) sendBlock(symbols []uint8) {
+	t.waiting = append(t.waiting, symbols...)
+	t.lines = append(t.lines, len(symbols))
+	span := max(t.channel.Span(), 1)
+	t.release(len(t.waiting) / span * span)
+}
+
+// finish sends the symbols that are still waiting.
+func (t *transmitter) finish() {
+	if len(t.waiting) > 0 {
+		t.release(len(t.waiting))
+	}
+}
+
+// release sends the first symbols that are waiting, and writes the lines that they complete.
+func (t *transmitter) release(symbols int) {
+	width := t.channel.Width()
+	held := len(t.soft)
+	t.soft = slices.Grow(t.soft, symbols*width)[:held+symbols*width]
+	t.channel.Transmit(t.soft[held:], t.waiting[:symbols], 1, t.random)
+	t.waiting = slices.Delete(t.waiting, 0, symbols)
+	for len(t.lines) > 0 && t.lines[0]*width <= len(t.soft) {
+		size := t.lines[0] * width
+		t.out.AppendLLRs(t.soft[:size])
+		t.Frames++
+		t.soft = t.soft[:copy(t.soft, t.soft[size:])]
+		t.lines = slices.Delete(t.lines, 0, 1)
+	}
 }
 
 // eachLineChunk calls visit with some whole lines of the input at a time.
@@ -73,7 +109,7 @@ func (t *transmitter) eachLineChunk(size int, visit func([]uint8) error) error {
 // TransmitFile reads frames of all N symbols, sends those that are not punctured
 // through noise, and writes their LLRs. See [Codec.EncodeFile].
 func (c *Codec) TransmitFile(ctx context.Context, w io.Writer, r io.Reader, noise Noise, opt FileOptions) (Summary, error) {
-	t, err := newTransmitter(w, c.field, noise, c.Sent(), opt)
+	t, err := newTransmitter(w, c.field, noise, c.block, c.Sent(), opt)
 	if err != nil {
 		return Summary{}, err
 	}
@@ -91,7 +127,7 @@ func (c *Codec) TransmitFile(ctx context.Context, w io.Writer, r io.Reader, nois
 		return t.eachLineChunk(c.length, func(words []uint8) error {
 			for word := range slices.Chunk(words, c.length) {
 				gather(&c.sent, sent, word)
-				t.send(sent)
+				t.sendFrame(sent)
 			}
 			return nil
 		})
@@ -102,7 +138,7 @@ func (c *Codec) TransmitFile(ctx context.Context, w io.Writer, r io.Reader, nois
 // a stream depends on its length. So for Eb/N0 all of it is read first, and a long
 // one waits in a temporary file.
 func (s *Stream) TransmitFile(ctx context.Context, w io.Writer, r io.Reader, noise Noise, opt FileOptions) (Summary, error) {
-	t, err := newTransmitter(w, s.code.Field(), noise, s.arrayRow(1), opt)
+	t, err := newTransmitter(w, s.code.Field(), noise, s.code.N(), s.arrayRow(1), opt)
 	if err != nil {
 		return Summary{}, err
 	}
@@ -110,11 +146,12 @@ func (s *Stream) TransmitFile(ctx context.Context, w io.Writer, r io.Reader, noi
 	n, cursor := s.code.N(), patternCursor{pattern: s.options.Puncture.Pattern}
 	send := func(blocks []uint8) {
 		for block := range slices.Chunk(blocks, n) {
-			t.send(thin(&cursor, block))
+			t.sendBlock(thin(&cursor, block))
 		}
 	}
 	if !noise.EbN0 {
 		return t.run(ctx, r, n, func() error {
+			defer t.finish()
 			return t.eachLineChunk(n, func(blocks []uint8) error {
 				send(blocks)
 				return nil
@@ -127,6 +164,7 @@ func (s *Stream) TransmitFile(ctx context.Context, w io.Writer, r io.Reader, noi
 	return t.run(ctx, r, n, func() error {
 		var spool datafile.Spool
 		defer spool.Close()
+		defer t.finish()
 		errInput := t.eachLineChunk(n, func(blocks []uint8) error {
 			_, err := spool.Write(blocks)
 			return err

@@ -29,6 +29,7 @@ type chain struct {
 	message, word             []uint8
 	decoded                   []uint8   // the messages of a scrambled frame or batch
 	soft                      []float32 // of one frame
+	unpunctured               []uint8
 	slicedMessage, slicedWord []uint64
 }
 
@@ -76,10 +77,7 @@ func (c *chain) transmit(ctx context.Context, noise *channel.Channel, seed uint6
 		return nil, err
 	}
 	f.message = c.messagesOf(f.message, f.sent, c.lanes)
-	noise.Transmit(f.Soft, f.sent, c.lanes, &c.source)
-	for _, s := range c.punctured {
-		clear(f.Soft[int(s)*noise.Width()*c.lanes:][:noise.Width()*c.lanes])
-	}
+	c.send(f, noise)
 	return f, nil
 }
 

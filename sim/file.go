@@ -18,7 +18,7 @@ import (
 // MaxFileSize is the size in bytes of the largest result file.
 const MaxFileSize = 2 * code.MaxFileSize
 
-var fileHeader = jsonfile.Header{Format: "tricode-result", Version: 1}
+var fileHeader = jsonfile.Header{Format: "tricode-result", Version: 2}
 
 // file is the result file, which docs/formats.md describes. Rates and intervals
 // are there for other programs; reading takes only the counts.
@@ -131,7 +131,7 @@ func marshal[P framePoint | packetPoint](r *Result, convert func(filePoint, Poin
 	out := file[P]{Header: fileHeader, resultFields: resultFields(*r), MissingShards: ranges.Format(r.Missing())}
 	for _, p := range r.Points {
 		common := filePoint{P: &p.Level, Seconds: p.Seconds, Done: p.Done, Patterns: p.Patterns()}
-		if r.Settings.Channel == channel.AWGN {
+		if r.Settings.Channel.HasSNR() {
 			ebn0, esn0 := r.SNR(p)
 			common.EbN0, common.EsN0, common.P = &ebn0, &esn0, nil
 		}
@@ -142,7 +142,18 @@ func marshal[P framePoint | packetPoint](r *Result, convert func(filePoint, Poin
 			return nil, err
 		}
 	}
+	out.Version = r.leastVersion()
 	return jsonfile.Encode(&out)
+}
+
+// leastVersion returns the first version that can hold the result. A file is
+// written as that version, so that earlier releases can read it if possible.
+func (r *Result) leastVersion() int {
+	s := r.Settings
+	if s.Modulation != "" || s.Channel == channel.Rayleigh || s.Patterns {
+		return 2
+	}
+	return 1
 }
 
 // Unmarshal returns the result in a result file.

@@ -7,6 +7,7 @@ import (
 	"math"
 
 	"github.com/tricode-fec/tricode/channel"
+	"github.com/tricode-fec/tricode/code"
 	"github.com/tricode-fec/tricode/codec"
 	"github.com/tricode-fec/tricode/decode"
 	"github.com/tricode-fec/tricode/gf"
@@ -15,13 +16,13 @@ import (
 
 // A frame is what all workers know of the code.
 type frame struct {
-	// codec does not puncture. Noise is drawn for every symbol, and those that are
-	// not sent are erased afterwards, so puncturing changes no other symbol's noise.
+	// codec does not puncture: see chain.send.
 	codec       *codec.Codec
 	length      int
 	information []int32 // the places of the message
 	punctured   []int32
 	byBits      bool // whether a symbol is made of bits
+	modulated   bool // whether a point carries several bits
 	// scrambled says that the message is no part of the codeword, since G(z) is not systematic.
 	// The places of the message are then those in the output of [codec.Codec.Messages].
 	scrambled bool
@@ -59,11 +60,12 @@ func (s *Simulation) prepareFrames(ctx context.Context) error {
 		r.FrameBits *= int64(field.Degree())
 	}
 	r.CodedBits = float64(f.length) * math.Log2(float64(field.Size()))
+	block := s.result.Code.N
 	newChannel := func(level float64) (*channel.Channel, error) {
-		if settings.Channel == channel.AWGN && !settings.EsN0 {
-			level = channel.EsN0(level, r.Rate)
+		if settings.Channel.HasSNR() && !settings.EsN0 {
+			level = settings.Modulation.EsN0(level, r.Rate)
 		}
-		return channel.New(settings.Channel, field, level)
+		return channel.NewModulated(settings.Channel, settings.Modulation, field, level, block)
 	}
 	for _, level := range settings.Levels {
 		if _, err := newChannel(level); err != nil {
@@ -84,7 +86,7 @@ func (s *Simulation) prepareFrames(ctx context.Context) error {
 
 // suitChannel makes the decoder's settings fit the channel.
 func (s *Settings) suitChannel(f *gf.Field) error {
-	probe, err := channel.New(s.Channel, f, 0)
+	probe, err := channel.NewModulated(s.Channel, s.Modulation, f, 0, 0)
 	if err != nil {
 		return err
 	}
@@ -119,6 +121,7 @@ func (j *Job) newFrame(ctx context.Context) (*frame, *decode.Decoder, error) {
 	}
 
 	f := &frame{codec: c, length: c.N(), byBits: c.Field().Characteristic() == 2}
+	f.modulated = j.Settings.Modulation.Bits() > 1
 	for _, place := range c.Information() {
 		f.information = append(f.information, int32(place))
 	}
@@ -144,11 +147,23 @@ func (j *Job) newCodec(ctx context.Context, opt codec.Options) (*codec.Codec, er
 		return codec.ForMatrix(ctx, j.Matrix, opt)
 	}
 	if *blocks == 0 {
-		*blocks = 1000
-		if j.Code.Lift() > 1 {
-			*blocks = 200
-		}
-		*blocks = max(*blocks, 20*(j.Code.Memory()+1))
+		*blocks = defaultBlocks(j.Code)
 	}
 	return codec.ForCode(ctx, j.Code, *blocks, opt)
+}
+
+// defaultBlocks returns the length of a frame for a user who gives none.
+func defaultBlocks(c *code.Code) int {
+	// A code that was designed for a window is measured to hundredths of a dB, so its
+	// tail must cost little. The limit on the soft values keeps a frame within memory.
+	const windows, softValues = 100, 1 << 25
+	blocks := 1000
+	switch {
+	case c.Window() > 0:
+		fitting := softValues / uint64(c.N()) / c.Field().Size()
+		blocks = min(windows*c.Window(), int(fitting))
+	case c.Lift() > 1:
+		blocks = 200
+	}
+	return max(blocks, 20*(c.Memory()+1))
 }

@@ -162,12 +162,12 @@ func (r *Result) DecodeMbps(p Point) float64 {
 	return ratio(float64(p.Decoded)*r.CodedBits/1e6, p.DecodeSeconds)
 }
 
-// SNR returns Eb/N0 and Es/N0, in dB, at a point of the Gaussian channel.
+// SNR returns Eb/N0 and Es/N0, in dB, at a point of the Gaussian or the Rayleigh channel.
 func (r *Result) SNR(p Point) (ebn0, esn0 float64) {
 	if r.Settings.EsN0 {
-		return channel.EbN0(p.Level, r.Rate), p.Level
+		return r.Settings.Modulation.EbN0(p.Level, r.Rate), p.Level
 	}
-	return p.Level, channel.EsN0(p.Level, r.Rate)
+	return p.Level, r.Settings.Modulation.EsN0(p.Level, r.Rate)
 }
 
 // ReedSolomon returns the exact figures, at a point of the packet channel, of

@@ -38,7 +38,9 @@ const MaxPoints = 1000
 type Settings struct {
 	// Channel is channel.AWGN if empty.
 	Channel channel.Kind `json:"channel"`
-	// Levels are the points to simulate: Eb/N0 in dB, or Es/N0 if EsN0 is set,
+	// Modulation is BPSK if empty. It goes with channel.AWGN and channel.Rayleigh.
+	Modulation channel.Modulation `json:"modulation,omitempty"`
+	// Levels are the points to simulate: Eb/N0 in dB, or Es/N0 per point if EsN0 is set,
 	// or on the other channels the probability of a flip, an erasure or a loss.
 	Levels []float64 `json:"levels"`
 	EsN0   bool      `json:"esn0,omitempty"`
@@ -47,7 +49,8 @@ type Settings struct {
 	// Config chooses the decoder. On channel.BEC the default is decode.Erasure.
 	decode.Config
 	// Blocks is the length of a frame of a convolutional code, tail included.
-	// The default is 1000, or 200 for a lifted code, and at least 20(μ+1).
+	// The default is 1000, or 200 for a lifted code, or 100 windows for a code
+	// that has a window of its own; and at least 20(μ+1).
 	Blocks   int        `json:"blocks,omitempty"`
 	Puncture Puncturing `json:"puncture,omitzero"`
 	// Information is as in [codec.Options]. Errors are counted in those columns.
@@ -112,6 +115,9 @@ func New(ctx context.Context, job Job) (*Simulation, error) {
 		return nil, err
 	}
 	job.Settings.Channel = cmp.Or(job.Settings.Channel, channel.AWGN)
+	if job.Settings.Modulation == channel.BPSK {
+		job.Settings.Modulation = "" // so that the two spellings are one run
+	}
 	job.Settings.Levels = slices.Clone(job.Settings.Levels)
 	if err := job.check(); err != nil {
 		return nil, err
@@ -171,7 +177,11 @@ func (s Settings) check() error {
 		return fmt.Errorf("%d points; a run has from 1 to %d", len(s.Levels), MaxPoints)
 	case len(slices.Compact(sorted)) < len(s.Levels):
 		return errors.New("a point is given twice")
-	case s.EsN0 && s.Channel != channel.AWGN:
+	case s.Modulation.Validate() != nil:
+		return s.Modulation.Validate()
+	case s.Modulation.Bits() > 1 && !s.Channel.HasSNR():
+		return fmt.Errorf("the %s channel has no modulation", s.Channel)
+	case s.EsN0 && !s.Channel.HasSNR():
 		return fmt.Errorf("the %s channel has no Es/N0", s.Channel)
 	case s.Channel != Packet && (s.Burst != 0 || s.Deadline != 0):
 		return fmt.Errorf("burst and deadline belong to the packet channel, not to %s", s.Channel)

@@ -222,7 +222,7 @@ func TestFrozenFiles(t *testing.T) {
 			t.Errorf("%s holds %+v, and a new run gives %+v; %v", name, counts(r), counts(again), err)
 		}
 		for want, broken := range map[string]string{
-			"upgrade Tricode": strings.Replace(string(data), `"version": 1`, `"version": 2`, 1),
+			"upgrade Tricode": strings.Replace(string(data), `"version": 1`, `"version": 3`, 1),
 			"cut short":       string(data[:len(data)/2]),
 			"impossible":      strings.NewReplacer(`"frame_errors": `, `"frame_errors": 999999`, `"missed": `, `"missed": -`).Replace(string(data)),
 		} {

@@ -22,16 +22,18 @@ func channelCommand() *cobra.Command {
 		Long: `Send code symbols through noise, and print their LLRs. Positive means 0.
 
 A symbol of GF(2^m) gives the LLRs of its m bits, least significant first. On the
-qsc channel, and in odd characteristic, it gives ln(P(0)/P(a)) for a = 1..q-1.
+qsc channel, from 8psk up, and in odd characteristic, it gives ln(P(0)/P(a)) for
+a = 1..q-1. With --modulation, bits pass through 5G's interleaver and back.
 Punctured symbols are left out. The true rate of a convolutional code depends on
 the length of the stream, so --ebn0 reads all of it first; --esn0 does not.`,
 		Example: `  tricode encode code.json -i message.txt | tricode channel code.json --ebn0 3
   tricode channel code.json --channel bsc --p 0.01 -i codeword.txt
-  tricode channel radio.json --ebn0 2 -i symbols.u8 -o llrs.f32`,
+  tricode channel radio.json --ebn0 2 -i symbols.u8 -o llrs.f32
+  tricode channel radio.json --modulation 16qam --channel rayleigh --esn0 9 -i symbols.u8`,
 		Args: arguments(1, 1),
 	}
 	var settings sim.Settings
-	checkLevels := levelFlags(cmd, &settings, channel.AWGN, channel.BSC, channel.QSC, channel.BEC)
+	checkLevels := levelFlags(cmd, &settings, channel.AWGN, channel.Rayleigh, channel.BSC, channel.QSC, channel.BEC)
 	d, seed := dataFlags(cmd, "the code symbols", symbolFormats, "the LLRs", llrFormats), seedFlag(cmd)
 
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
@@ -44,9 +46,16 @@ the length of the stream, so --ebn0 reads all of it first; --esn0 does not.`,
 		if err := d.readCode(args[0]); err != nil {
 			return err
 		}
-		noise := codec.Noise{Kind: settings.Channel, Level: settings.Levels[0], EbN0: cmd.Flags().Changed("ebn0"), Seed: *seed}
+		noise := codec.Noise{
+			Kind:       settings.Channel,
+			Modulation: settings.Modulation,
+			Level:      settings.Levels[0],
+			EbN0:       cmd.Flags().Changed("ebn0"),
+			Seed:       *seed,
+		}
 		f := d.source.field()
-		if _, err := channel.New(noise.Kind, f, noise.Level); err != nil {
+		probe, err := channel.NewModulated(noise.Kind, noise.Modulation, f, noise.Level, 0)
+		if err != nil {
 			return err
 		}
 		d.options.Codewords = !noise.EbN0 // only the true rate needs an encoder
@@ -54,7 +63,7 @@ the length of the stream, so --ebn0 reads all of it first; --esn0 does not.`,
 		if err != nil {
 			return err
 		}
-		if noise.Kind == channel.QSC && f.Characteristic() == 2 && f.Size() > 2 {
+		if probe.SymbolLLRs() && f.Characteristic() == 2 && f.Size() > 2 {
 			notice(cmd, "these are LLRs of symbols, not of bits; decode them with --input symbol-llr")
 		}
 		summary, err := d.run(func(ctx context.Context, w io.Writer, r io.Reader) (codec.Summary, error) {

@@ -41,7 +41,7 @@ func decoderFlags(cmd *cobra.Command, config *decode.Config) {
 			return decode.WholeFrame, nil
 		}
 		return int(blocks), nil
-	}}, "window", "decoding window of a convolutional code, in blocks; 0 is the whole frame")
+	}}, "window", "decoding window of a convolutional code, in blocks; 0 is the whole frame (default the code file's, if it has one)")
 }
 
 // positiveFlag adds a flag whose zero value stands for its default, so that 0 cannot be typed.
@@ -64,29 +64,37 @@ func parseCount(text string) (int64, error) {
 	return int64(v), nil
 }
 
-// levelFlags adds --channel, --ebn0, --esn0 and --p. The function that it
+// levelFlags adds --channel, --modulation, --ebn0, --esn0 and --p. The function that it
 // returns checks that they go together, and fills in the settings.
 func levelFlags(cmd *cobra.Command, s *sim.Settings, kinds ...channel.Kind) func() error {
 	s.Channel = channel.AWGN
 	choiceFlag(cmd, &s.Channel, "channel", "channel", kinds...)
+	modulationFlag(cmd, &s.Modulation, "constellation")
 	for name, usage := range map[string]string{
 		"ebn0": "Eb/N0 in dB, at the true rate",
-		"esn0": "Es/N0 in dB",
+		"esn0": "Es/N0 in dB, per point of the constellation",
 		"p":    "probability of a flip, an erasure or a loss",
 	} {
 		cmd.Flags().Var(&parsedValue[[]float64]{value: &s.Levels, kind: "values", parse: parseLevels}, name, usage)
 	}
 	cmd.MarkFlagsMutuallyExclusive("ebn0", "esn0", "p")
 	return func() error {
-		switch gaussian, byP := s.Channel == channel.AWGN, cmd.Flags().Changed("p"); {
+		switch gaussian, byP := s.Channel.HasSNR(), cmd.Flags().Changed("p"); {
 		case gaussian && (byP || s.Levels == nil):
-			return usageError(cmd, "the awgn channel needs --ebn0 or --esn0; --p goes with another --channel")
+			return usageError(cmd, fmt.Sprintf("the %s channel needs --ebn0 or --esn0; --p goes with another --channel", s.Channel))
+		case !gaussian && s.Modulation.Bits() > 1:
+			return usageError(cmd, "--modulation goes with the awgn or the rayleigh channel")
 		case !gaussian && !byP:
 			return usageError(cmd, fmt.Sprintf("the %s channel needs --p", s.Channel))
 		}
 		s.EsN0 = cmd.Flags().Changed("esn0")
 		return nil
 	}
+}
+
+func modulationFlag(cmd *cobra.Command, m *channel.Modulation, usage string) {
+	*m = channel.BPSK
+	choiceFlag(cmd, m, "modulation", usage, channel.BPSK, channel.QPSK, channel.PSK8, channel.QAM16, channel.QAM64, channel.QAM256)
 }
 
 // parseLevels reads a list of values and of ranges from:step:to.

@@ -40,8 +40,9 @@ func decodeCommand() *cobra.Command {
 		Long: `Decode LLRs or hard decisions, and print the information symbols without the tail.
 
 --input llr takes what 'tricode channel' prints, where positive means 0; the LLRs
-of its qsc channel over GF(2^m) need --input symbol-llr. --input hard takes
-symbols, and -1 for an erasure; it is the default for the formats u8 and bytes.
+of symbols of GF(2^m), from its qsc channel or from 8psk up, need --input
+symbol-llr. --input hard takes symbols, and -1 for an erasure; it is the default
+for the formats u8 and bytes.
 
 A convolutional code is decoded in a sliding window, so the stream may be of any
 length. If checks stay unsatisfied, or a symbol is a tie between two values, the

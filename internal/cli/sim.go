@@ -55,6 +55,7 @@ The counts depend on the seed and the settings, not on the threads. With -o they
 are saved as the run goes, and --resume carries on or extends it.`,
 		Example: `  tricode sim code.json --ebn0 2:0.5:5 -o result.json
   tricode sim wimax.alist --ebn0 2 --decoder min-sum --precision int8 --errors 500
+  tricode sim wimax.alist --modulation 64qam --channel rayleigh --esn0 13:1:17
   tricode sim code.json --channel packet --p 0.05 --deadline 31
   tricode sim code.json --channel packet --trace wifi.trace --deadline 255
   tricode sim code.json --ebn0 6 --frames 1e9 --errors 0 -o deep.json --slurm 100 -- --time=4:00:00`,
@@ -62,9 +63,9 @@ are saved as the run goes, and --resume carries on or extends it.`,
 	}
 	o := &simOptions{shard: shardFlag(cmd), asJSON: jsonFlag(cmd), asCSV: csvFlag(cmd)}
 	flags, settings, limits := cmd.Flags(), &o.job.Settings, &o.job.Limits
-	checkLevels := levelFlags(cmd, settings, channel.AWGN, channel.BSC, channel.QSC, channel.BEC, sim.Packet)
+	checkLevels := levelFlags(cmd, settings, channel.AWGN, channel.Rayleigh, channel.BSC, channel.QSC, channel.BEC, sim.Packet)
 	decoderFlags(cmd, &settings.Config)
-	positiveFlag(cmd, &settings.Blocks, "blocks", "blocks in a frame of a convolutional code, tail included (default 1000; 200 if lifted)")
+	positiveFlag(cmd, &settings.Blocks, "blocks", "blocks in a frame of a convolutional code, tail included (default 1000; 200 if lifted; 100 windows if the code has one)")
 	positiveFlag(cmd, &settings.Deadline, "deadline", "packet channel: later packets that a repair may take (default the code's reach)")
 	flags.Float64Var(&settings.Burst, "burst", 0, "packet channel: mean length of a run of losses (default independent losses)")
 	flags.BoolVar(&settings.Patterns, "patterns", false, "report the sizes (a, b) of the error patterns on which the decoder ended")

@@ -10,7 +10,6 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/tricode-fec/tricode/channel"
 	"github.com/tricode-fec/tricode/internal/ranges"
 	"github.com/tricode-fec/tricode/sim"
 )
@@ -30,7 +29,7 @@ func columns(r *sim.Result, p sim.Point) []column {
 	}
 	low, high := p.Interval()[0], p.Interval()[1]
 	level := []column{{"p", "p", "%8.4g", p.Level, 0}}
-	if r.Settings.Channel == channel.AWGN {
+	if r.Settings.Channel.HasSNR() {
 		ebn0, esn0 := r.SNR(p)
 		level = []column{{"Es/N0", "esn0", "%7.2f", esn0, 0}, {"Eb/N0", "ebn0", "%6.2f", ebn0, 0}}
 	}
@@ -94,13 +93,17 @@ func newTable(w io.Writer, r *sim.Result, live bool) *table {
 		}
 	} else {
 		frame := fmt.Sprintf("%d information bits", r.FrameBits)
-		if s.SymbolLLRs {
+		if r.Code.Q%2 == 1 {
 			frame += " (symbols, in odd characteristic)"
 		}
 		if s.Blocks > 0 {
 			frame = fmt.Sprintf("%d blocks, %s", s.Blocks, frame)
 		}
-		fmt.Fprintf(w, "# channel: %s, frames of %s\n# decoder: %s\n", s.Channel, frame, describeDecoder(s.Config))
+		noise := string(s.Channel)
+		if s.Modulation != "" {
+			noise += ", " + string(s.Modulation)
+		}
+		fmt.Fprintf(w, "# channel: %s, frames of %s\n# decoder: %s\n", noise, frame, describeDecoder(s.Config))
 	}
 	fmt.Fprintf(w, "# run:     %s\n", describeRun(r))
 

@@ -4,12 +4,13 @@ import (
 	"context"
 
 	"github.com/tricode-fec/tricode/analysis"
+	"github.com/tricode-fec/tricode/channel"
 	"github.com/tricode-fec/tricode/sim"
 )
 
 // floorOptions describes the channel of a result, or reports false if the weights of its code's words do not tell its error rates.
 func floorOptions(r *sim.Result) (analysis.FloorOptions, bool) {
-	if r.Code.Code == nil || isPunctured(r) {
+	if r.Code.Code == nil || isPunctured(r) || r.Settings.Modulation != "" || r.Settings.Channel == channel.Rayleigh {
 		return analysis.FloorOptions{}, false
 	}
 	return analysis.FloorOptions{Channel: r.Settings.Channel, Rate: r.Rate}, true

@@ -118,7 +118,7 @@ func newFigure(c chart, description string) (figure, error) {
 
 var channelNames = map[channel.Kind]string{
 	channel.AWGN: "Gaussian channel", channel.BSC: "Binary symmetric channel", channel.QSC: "q-ary symmetric channel",
-	channel.BEC: "Erasure channel", sim.Packet: "Packet channel",
+	channel.BEC: "Erasure channel", channel.Rayleigh: "Rayleigh fading channel", sim.Packet: "Packet channel",
 }
 
 // addResults adds a part for each channel, in the order in which they first appear.
@@ -165,7 +165,7 @@ func countTable(name string, r *sim.Result) table {
 		Head: []string{"p", "Frames", "Failed", "FER", "95% interval", "BER"},
 	}
 	switch r.Settings.Channel {
-	case channel.AWGN:
+	case channel.AWGN, channel.Rayleigh:
 		t.Head[0] = "Eb/N0 (dB)"
 	case sim.Packet:
 		t.Head = []string{"p", "Packets", "Missed", "Residual loss", "95% interval", "Mean delay"}

@@ -117,9 +117,9 @@ func (p Plot) chart(ctx context.Context) (c chart, notes []string, err error) {
 	low, high := slices.Min(xs), slices.Max(xs)
 	for _, r := range p.Results {
 		// A limit far from the measurements would squeeze them into a corner.
-		if limit, ok := shannonLimit(r); ok && !p.Bare && (kind == channel.AWGN || limit < 3*slices.Max(xs)) {
+		if limit, ok := shannonLimit(r); ok && !p.Bare && (kind.HasSNR() || limit < 3*slices.Max(xs)) {
 			pad := 0.03 * limit // keeps it off the frame
-			if kind == channel.AWGN {
+			if kind.HasSNR() {
 				pad = 0.1
 			}
 			low, high = min(low, limit-pad), max(high, limit+pad)
@@ -167,7 +167,7 @@ var levelNames = map[channel.Kind]string{
 }
 
 func levelAxis(kind channel.Kind, low, high float64) axis {
-	if kind == channel.AWGN {
+	if kind.HasSNR() {
 		return linearAxis(label{italic("E"), subscript("b"), upright("/"), italic("N"), subscript("0"), upright(" (dB)")}, low, high, 0.1)
 	}
 	name := label{upright(levelNames[kind]), italic("p")}
@@ -179,7 +179,7 @@ func levelAxis(kind channel.Kind, low, high float64) axis {
 
 // abscissa returns Eb/N0 or p.
 func abscissa(r *sim.Result, p sim.Point) float64 {
-	if r.Settings.Channel != channel.AWGN {
+	if !r.Settings.Channel.HasSNR() {
 		return p.Level
 	}
 	ebn0, _ := r.SNR(p)
@@ -237,6 +237,11 @@ func (p Plot) names() []string {
 	return names
 }
 
+// modulationNames spells the modulations as papers do. BPSK goes without saying.
+var modulationNames = map[channel.Modulation]string{
+	channel.QPSK: "QPSK", channel.PSK8: "8-PSK", channel.QAM16: "16-QAM", channel.QAM64: "64-QAM", channel.QAM256: "256-QAM",
+}
+
 // settings returns, in a fixed order, the words for how a result was made. Those that do not apply are empty.
 func settings(r *sim.Result) []string {
 	s := r.Settings
@@ -251,7 +256,7 @@ func settings(r *sim.Result) []string {
 		punctured = strings.TrimSpace("punctured " + s.Puncture.Pattern)
 	}
 	return []string{
-		string(s.Algorithm), string(s.Schedule), string(s.Precision), words("%s iterations", float64(s.Iterations)),
+		modulationNames[s.Modulation], string(s.Algorithm), string(s.Schedule), string(s.Precision), words("%s iterations", float64(s.Iterations)),
 		words("norm %s", s.Norm), words("offset %s", s.Offset), words("%s blocks", float64(s.Blocks)), words("window %s", float64(s.Window)),
 		punctured, words("deadline %s", float64(s.Deadline)), words("bursts of %s", s.Burst),
 	}

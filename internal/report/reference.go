@@ -39,6 +39,9 @@ func (p Plot) addReferences(ctx context.Context, c *chart) {
 		add(-1, "uncoded", uncodedStroke, c.sample(c.x.low, c.x.high, uncoded))
 	}
 	limitKey := "Shannon limit"
+	if m, shared := p.modulation(); shared && m != "" {
+		limitKey += " of " + modulationNames[m]
+	}
 	if rate := p.Results[0].Rate; !slices.ContainsFunc(p.Results, func(r *sim.Result) bool { return r.Rate != rate }) {
 		limitKey += fmt.Sprintf(", rate %.3g", rate)
 	}
@@ -52,7 +55,7 @@ func (p Plot) addReferences(ctx context.Context, c *chart) {
 		}
 		// A floor holds only where the channel is good, so it starts at the worst point measured.
 		from, to := own[0].x, c.x.high
-		if r.Settings.Channel != channel.AWGN {
+		if !r.Settings.Channel.HasSNR() {
 			from, to = c.x.low, own[len(own)-1].x
 		}
 		if r.Settings.Channel == sim.Packet {
@@ -85,7 +88,7 @@ func (c chart) sample(from, to float64, f func(float64) float64) (points []point
 // alphabet returns how many values one use of a result's channel can take, or 0 if it does not say.
 func alphabet(r *sim.Result) uint64 {
 	q := r.Code.Q
-	if kind := r.Settings.Channel; kind == channel.AWGN || kind == channel.BSC && q > 0 && q%2 == 0 {
+	if kind := r.Settings.Channel; kind.HasSNR() || kind == channel.BSC && q > 0 && q%2 == 0 {
 		return 2
 	}
 	return q
@@ -99,6 +102,12 @@ func wrongShare(q uint64) float64 {
 	return float64(q) / float64(q-1) / 2
 }
 
+// modulation returns that of the first curve, and reports whether all curves have it.
+func (p Plot) modulation() (channel.Modulation, bool) {
+	m := p.Results[0].Settings.Modulation
+	return m, !slices.ContainsFunc(p.Results, func(r *sim.Result) bool { return r.Settings.Modulation != m })
+}
+
 // uncoded returns the error rate without a code, or nil if the curves have none in common.
 func (p Plot) uncoded() func(float64) float64 {
 	kind, q := p.Results[0].Settings.Channel, alphabet(p.Results[0])
@@ -107,8 +116,12 @@ func (p Plot) uncoded() func(float64) float64 {
 		return func(loss float64) float64 { return loss }
 	case p.Metric == FER:
 		return nil
-	case kind == channel.AWGN:
-		return channel.UncodedBER
+	case kind.HasSNR():
+		m, shared := p.modulation()
+		if !shared {
+			return nil
+		}
+		return func(ebn0 float64) float64 { return m.UncodedBER(kind, ebn0) }
 	case q == 0 || slices.ContainsFunc(p.Results, func(r *sim.Result) bool { return alphabet(r) != q }):
 		return nil
 	case kind == channel.BEC: // an erased symbol is guessed
@@ -123,8 +136,8 @@ func shannonLimit(r *sim.Result) (float64, bool) {
 	switch kind := r.Settings.Channel; {
 	case r.Rate >= 1 || r.Rate < 1e-6 || q == 0:
 		return 0, false
-	case kind == channel.AWGN:
-		return channel.ShannonLimit(r.Rate), true
+	case kind.HasSNR():
+		return r.Settings.Modulation.ShannonLimit(kind, r.Rate), true
 	case kind == channel.BEC || kind == sim.Packet:
 		return 1 - r.Rate, true
 	}
