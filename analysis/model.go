@@ -3,6 +3,8 @@ package analysis
 import (
 	"math"
 	"sync"
+
+	"github.com/tricode-fec/tricode/internal/exit"
 )
 
 // targetRate is the error rate that counts as decoded.
@@ -17,7 +19,7 @@ type model struct {
 	parameter   func(level int) float64 // what users call a level
 	reliability func(parameter float64) float64
 	target      float64 // the reliability at targetRate
-	dual        curve
+	dual        exit.Curve
 }
 
 // erasureModel measures reliability as -ln ε.
@@ -25,14 +27,14 @@ func erasureModel() model {
 	return model{
 		levels:      10000,
 		parameter:   func(level int) float64 { return float64(10000-level) / 10000 },
-		reliability: func(p float64) float64 { return portable(-math.Log(p)) },
-		target:      portable(-math.Log(targetRate)),
+		reliability: func(p float64) float64 { return exit.Portable(-math.Log(p)) },
+		target:      exit.Portable(-math.Log(targetRate)),
 		dual:        erasureDual(),
 	}
 }
 
-var erasureDual = sync.OnceValue(func() curve {
-	return newCurve(func(s float64) float64 { return -math.Log(-math.Expm1(-s)) })
+var erasureDual = sync.OnceValue(func() exit.Curve {
+	return exit.NewCurve(func(s float64) float64 { return -math.Log(-math.Expm1(-s)) })
 })
 
 // gaussianModel measures reliability as the variance of the LLR, from -2 to 18 dB.
@@ -40,22 +42,22 @@ func gaussianModel(rate float64) model {
 	return model{
 		levels:      2000,
 		parameter:   func(level int) float64 { return float64(level-200) / 100 },
-		reliability: func(dB float64) float64 { return portable(8 * rate * math.Pow(10, dB/10)) },
-		target:      portable(8 * math.Pow(math.Erfcinv(2*targetRate), 2)),
+		reliability: func(dB float64) float64 { return exit.Portable(8 * rate * math.Pow(10, dB/10)) },
+		target:      exit.Portable(8 * math.Pow(math.Erfcinv(2*targetRate), 2)),
 		dual:        gaussianDual(),
 	}
 }
 
 // gaussianDual tabulates the log odds of ten Brink's J, ln(J/(1-J)), against the
 // logarithm of the variance. The dual has the opposite log odds.
-var gaussianDual = sync.OnceValue(func() curve {
+var gaussianDual = sync.OnceValue(func() exit.Curve {
 	const from, step, points = -32.0, 1.0 / 32, 39 * 32
 	odds := make([]float64, points)
 	for i := range odds {
 		odds[i] = logOddsJ(math.Exp(from + step*float64(i)))
 	}
-	below := points - 2 // falls as newCurve's argument rises
-	return newCurve(func(s float64) float64 {
+	below := points - 2 // falls as exit.NewCurve's argument rises
+	return exit.NewCurve(func(s float64) float64 {
 		at, part := math.Modf((math.Log(s) - from) / step)
 		want := -odds[int(at)] - part*(odds[int(at)+1]-odds[int(at)])
 		for below > 0 && odds[below] > want {
@@ -77,38 +79,4 @@ func logOddsJ(variance float64) float64 {
 	}
 	entropy *= step / math.Sqrt(2*math.Pi) / math.Ln2
 	return math.Log((1 - entropy) / entropy)
-}
-
-// portable rounds away the last bits, in which one machine's logarithm differs from another's.
-func portable(x float64) float64 { return float64(float32(x)) }
-
-// The domain of a curve, which has 2^curveBits straight pieces to an octave.
-const (
-	curveFrom, curveTo = 0x1p-32, 0x1p8
-	curveBits          = 7
-	curveShift         = 52 - curveBits
-	curveOrigin        = (1023 - 32) << curveBits // the leading bits of curveFrom
-)
-
-// A curve is a function tabulated by the leading bits of its argument.
-type curve []float64
-
-// newCurve calls f on rising arguments.
-func newCurve(f func(float64) float64) (c curve) {
-	for x := 0.0; x <= curveTo; {
-		x = math.Float64frombits(uint64(curveOrigin+len(c)) << curveShift)
-		c = append(c, portable(f(x)))
-	}
-	return c
-}
-
-func (c curve) at(x float64) float64 {
-	if x < curveFrom {
-		x = curveFrom
-	} else if x > curveTo {
-		x = curveTo
-	}
-	bits := math.Float64bits(x)
-	i, part := bits>>curveShift-curveOrigin, float64(int64(bits&(1<<curveShift-1)))/(1<<curveShift)
-	return c[i] + float64(part*(c[i+1]-c[i])) // the conversion forbids a fused multiply-add
 }

@@ -172,11 +172,11 @@ func (c *chain) decodes(m model, channel float64, messages []float64, b *tanner.
 		for _, row := range c.rows {
 			sum := 0.0
 			for i, col := range row {
-				duals[i] = m.dual.at(beliefs[col] - rest[i])
+				duals[i] = m.dual.At(beliefs[col] - rest[i])
 				sum += duals[i]
 			}
 			for i, col := range row {
-				if rise := m.dual.at(sum-duals[i]) - rest[i]; rise > 0 {
+				if rise := m.dual.At(sum-duals[i]) - rest[i]; rise > 0 {
 					if beliefs[col] < m.target {
 						gain = max(gain, rise)
 					}
