@@ -2,7 +2,7 @@
 // and the circulant shifts.
 //
 // Every search here is bounded by a count of steps, not by the clock, so that
-// equal requests give equal codes on any machine.
+// equal requests give equal codes on any machine. Only [ForDelay] races against the clock.
 package design
 
 import (

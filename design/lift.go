@@ -1,7 +1,10 @@
 package design
 
 import (
+	"context"
+	"errors"
 	"fmt"
+	"slices"
 
 	"github.com/tricode-fec/tricode/code"
 	"github.com/tricode-fec/tricode/gf"
@@ -15,6 +18,42 @@ const (
 	wordSteps   = 1 << 25 // for its light codewords
 	liftLongest = 10      // the longest cycles that it removes
 )
+
+// Lift replaces each entry of a code that is built from sets by a circulant of the given size.
+// The shifts leave few short cycles. They repeat every period blocks, or every [DefaultPeriod]
+// if that is 0. In the regular form, labels that are [code.Searched] are chosen anew, so that
+// few of the remaining cycles fail; any others stay as they are.
+//
+// If ctx ends, Lift returns its best so far.
+func Lift(ctx context.Context, c *code.Code, size, period int, seed uint64) (*code.Code, error) {
+	d, err := newLifter(ctx, c, size, period, seed)
+	if err != nil {
+		return nil, err
+	}
+	return d.lift(c)
+}
+
+// newLifter returns a designer that can only lift c.
+func newLifter(ctx context.Context, c *code.Code, size, period int, seed uint64) (*designer, error) {
+	recipe := c.Recipe()
+	switch {
+	case recipe.Sets == nil || c.Lift() > 1 || c.Period() > 1:
+		return nil, errors.New("only a code that is built from sets, and is not yet lifted, can be lifted")
+	case size < 2:
+		return nil, fmt.Errorf("the lift is %d; it must be from 2 to %d", size, code.MaxLift)
+	}
+	weight := len(slices.MaxFunc(recipe.Sets, func(a, b []int) int { return len(a) - len(b) }))
+	return newDesigner(ctx, Request{
+		N:      c.N(),
+		K:      c.K(),
+		Weight: weight,
+		Field:  c.Field(),
+		Form:   recipe.Form,
+		Lift:   size,
+		Period: period,
+		Seed:   seed,
+	})
+}
 
 // lift replaces the entries of a code by circulants whose shifts vary with the
 // block. Constant shifts would commute, and leave codewords as light as the
@@ -70,7 +109,7 @@ func (d *designer) drawLift(base *code.Code) (*code.Code, error) {
 		spec.Terms[term].Shift = shift
 	}
 	// The labels of a systematic code already give it its distance.
-	if d.Field.Size() > 2 && d.Form == code.Regular {
+	if d.Field.Size() > 2 && d.Form == code.Regular && spec.Recipe.Labels == code.Searched {
 		d.labelSurvivors(&spec, g, longest)
 	}
 	return code.New(spec)

@@ -7,9 +7,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/tricode-fec/tricode/analysis"
 	"github.com/tricode-fec/tricode/code"
-	"github.com/tricode-fec/tricode/design"
 	"github.com/tricode-fec/tricode/gf"
 	"github.com/tricode-fec/tricode/internal/fieldnote"
 	"github.com/tricode-fec/tricode/internal/textio"
@@ -29,6 +27,10 @@ Each set lists the nonzero rows of one column of the base matrix, counted from 1
 (from 0 if any set holds a 0). The other n-k columns are the identity. The sets
 need not be a difference triangle set; a note says what they are.
 
+With --form regular there is no identity: all n columns take a set, of any size,
+and k is n-1 unless given. --lift Z replaces each entry by a Z×Z circulant, with
+shifts that leave few short cycles. The two together default to --labels search.
+
 A matrix may be typed as papers print it, or pasted from LaTeX. A comment in it
 such as '# field GF(8) modulus x^3+x+1' stands for --field and --poly.
 
@@ -36,6 +38,7 @@ A code built from G(z) encodes with that G(z). --octal follows MATLAB's
 poly2trellis: the highest bit of a row is the coefficient of z^0, a semicolon
 parts the rows, and the field is GF(2) unless --field names another.`,
 		Example: `  tricode build -n 3 --sets '1,2,6;1,2,4' --field 13 -o code.json
+  tricode build --sets '0,3,8;0,2,6,7' --form regular --lift 48 --field 16 -o radio.json
   tricode build --matrix '1+z+z^2, 1+z^2' --field 2 -o classic.json
   tricode build --generator '1+z+z^2, 1+z^2' --field 2 -o textbook.json
   tricode build --octal 133,171 -o nasa.json`,
@@ -50,16 +53,12 @@ parts the rows, and the field is GF(2) unless --field names another.`,
 	lengths := flags.IntSlice("constraint-length", nil, "binary digits in each row of --octal, such as 5,4 (default those of its largest number)")
 	name := flags.String("name", "", "a name to store with the code")
 	output := flags.StringP("output", "o", standard, "code file to write")
-	recipe := code.Recipe{Labels: code.Power}
-	choiceFlag(cmd, &recipe.Labels, "labels", "the nonzero entries", code.Power, code.PrimePower, code.Ones, code.Random, code.Searched)
-	flags.Uint64Var(&recipe.Prime, "prime", 0, "the P of prime-power labels (default the least prime above 3k)")
-	var absorbing analysis.AbsorbingSize
-	absorbingFlag(cmd, &absorbing, "with --labels search, also avoid the absorbing sets up to this size, such as 8,2")
-	field, seed := fieldFlags(cmd, ""), seedFlag(cmd)
+	fromSetsOptions := setsFlags(cmd)
+	field := fieldFlags(cmd, "")
 	cmd.MarkFlagsOneRequired("sets", "matrix", "generator", "octal")
 	cmd.MarkFlagsMutuallyExclusive("sets", "matrix", "generator", "octal")
 	for _, matrixFlag := range []string{"matrix", "generator", "octal"} {
-		for _, setsFlag := range []string{"labels", "prime", "absorbing"} {
+		for _, setsFlag := range setsFlagNames {
 			cmd.MarkFlagsMutuallyExclusive(matrixFlag, setsFlag)
 		}
 	}
@@ -69,30 +68,7 @@ parts the rows, and the field is GF(2) unless --field names another.`,
 		if err != nil {
 			return nil, err
 		}
-		if recipe.Sets, _, err = parseSets(cmd, *sets); err != nil {
-			return nil, err
-		}
-		if flags.Changed("prime") && recipe.Labels != code.PrimePower {
-			return nil, usageError(cmd, "--prime goes with --labels prime-power")
-		}
-		if flags.Changed("absorbing") && recipe.Labels != code.Searched {
-			return nil, usageError(cmd, "--absorbing goes with --labels search")
-		}
-		n, err := shape.blockLength(len(recipe.Sets))
-		if err != nil {
-			return nil, err
-		}
-		if recipe.Labels == code.Random || recipe.Labels == code.Searched {
-			recipe.Seed = *seed
-		}
-		if recipe.Labels != code.Searched {
-			return code.Build(f, n, len(recipe.Sets), recipe)
-		}
-		c, err := design.SearchLabels(cmd.Context(), f, n, len(recipe.Sets), recipe)
-		if err != nil || !flags.Changed("absorbing") {
-			return c, err
-		}
-		return design.AvoidAbsorbingSets(cmd.Context(), c, absorbing)
+		return fromSetsOptions.build(f, *sets, shape)
 	}
 	fromText := func(argument string, fieldOfFlags func() (*gf.Field, error), parse func(*gf.Field, string) (*code.Code, error)) (*code.Code, error) {
 		return parseWithComments(cmd, argument, func(text string) (*code.Code, error) {
@@ -143,8 +119,8 @@ parts the rows, and the field is GF(2) unless --field names another.`,
 			return err
 		}
 		summary := "built a " + c.String()
-		if recipe.Sets != nil {
-			kind, _ := recipe.Sets.Check()
+		if sets := c.Recipe().Sets; sets != nil {
+			kind, _ := sets.Check()
 			summary += fmt.Sprintf("; its sets are %s", kindNames[kind])
 		}
 		notice(cmd, summary)

@@ -34,6 +34,21 @@ func (s *shape) blockLength(sets int) (int, error) {
 	return sets + 1, nil
 }
 
+// of returns the n and the k of a code with so many sets, in either form.
+func (s *shape) of(form code.Form, sets int) (n, k int, err error) {
+	given := s.cmd.Flags().Changed
+	switch {
+	case form == code.Systematic:
+		n, err = s.blockLength(sets)
+		return n, sets, err
+	case given("n") && s.n != sets:
+		return 0, 0, fmt.Errorf("-n is %d, but in the regular form there must be one set for each symbol, and the number of sets is %d", s.n, sets)
+	case given("k"):
+		return sets, s.k, nil
+	}
+	return sets, sets - 1, nil
+}
+
 // check refuses an n or a k that is not the code's.
 func (s *shape) check(c *code.Code) error {
 	if given := s.cmd.Flags().Changed; given("n") && s.n != c.N() || given("k") && s.k != c.K() {

@@ -33,6 +33,7 @@ type designed struct {
 	code   *code.Code
 	memory *design.Result // if the mode looks for the least memory
 	link   *linkOutput    // if it looks for the least loss
+	noise  *noiseOutput   // if it looks for the least signal
 	lines  []string
 }
 
@@ -61,13 +62,18 @@ a few seconds of simulation find, and its weight is chosen too unless given.
 Describe the link by --p and --burst, or better by --trace, a record of its
 losses such as 'tricode tunnel --record' makes.
 
-For a noisy channel take --form regular, in which all n columns get a set, and
---lift Z, which replaces each entry by a Z×Z circulant. The same flags and seed
-give the same code on any machine, unless --time or Ctrl-C cuts the search short
-and leaves the best code so far.`,
+For a noisy channel give --delay, in coded bits. The field, the weights, the sets,
+the lift and the window are then chosen by a race through the decoder, which takes
+100 seconds unless --time says otherwise. A smaller --field gives a cheaper decoder.
+To choose by hand, take --form regular, in which all n columns get a set, and
+--lift Z, which replaces each entry by a Z×Z circulant.
+
+The same flags and seed give the same code on any machine, except with --delay, and
+unless --time or Ctrl-C cuts the search short and leaves the best code so far.`,
 		Example: `  tricode design -o code.json
   tricode design --rate 3/4 --deadline 31 --p 0.05 -o link.json
   tricode design --rate 2/3 --deadline 1023 --trace wifi.trace -o wifi.json
+  tricode design --rate 1/2 --delay 8448 --modulation 64qam -o qam.json
   tricode design --rate 1/2 --weight 5 --field 2 --family dts -o binary.json
   tricode design --rate 3/6 --weight 3 --field 2 --form regular --girth 10 -o girth.json
   tricode design --rate 1/2 --weight 3 --field 2 --form regular --lift 512 -o radio.json`,
@@ -84,13 +90,14 @@ and leaves the best code so far.`,
 	choiceFlag(cmd, &req.Form, "form", "which columns take a set", code.Systematic, code.Regular)
 	flags.IntVar(&req.MaxMemory, "memory", 0, "fail unless the family has a code of at most this memory")
 	flags.IntVar(&req.Lift, "lift", 1, "size Z of the circulants")
-	flags.IntVar(&req.Period, "period", 0, fmt.Sprintf("blocks after which the shifts of a lift repeat (default %d)", design.DefaultPeriod))
+	flags.IntVar(&req.Period, "period", 0, periodUsage)
 	absorbingFlag(cmd, &req.Absorbing, "choose labels and shifts that leave few absorbing sets up to this size, such as 8,2")
 	name := flags.String("name", "", "a name to store with the code")
 	output := flags.StringP("output", "o", "", "code file to write")
 	field, seed, asJSON := fieldFlags(cmd, "256"), seedFlag(cmd), jsonFlag(cmd)
 	useThreads, link := coresFlag(cmd), linkFlags(cmd)
-	limit := timeFlag(cmd, "stop after this time, with the best code so far")
+	delay := delayFlags(cmd)
+	limit := timeFlag(cmd, "stop after this time, with the best code so far; --delay uses all of it (default 100s)")
 	cmd.MarkFlagsMutuallyExclusive("rate", "n")
 	cmd.MarkFlagsMutuallyExclusive("rate", "k")
 
@@ -113,9 +120,12 @@ and leaves the best code so far.`,
 		var status statusLine
 		req.Seed, req.Progress = *seed, status.show
 		var result designed
-		if link.given(cmd) {
+		switch {
+		case flags.Changed("delay") || flags.Changed("modulation"):
+			result, err = job.leastSignal(*delay, *limit)
+		case link.given(cmd):
 			result, err = job.leastLoss(link)
-		} else {
+		default:
 			result, err = job.leastMemory()
 		}
 		status.clear()
@@ -187,12 +197,13 @@ func (j *designJob) deliver(result designed, output, name string, asJSON bool) e
 		notice(j.cmd, fmt.Sprintf("some of the %d parity symbols are always zero, which wastes rate; raise --weight or the rate", result.code.Checks()))
 	}
 	out, err := j.certify(result)
+	ended := j.cmd.Context().Err()
 	switch {
 	case err != nil:
 		return err
-	case errors.Is(j.cmd.Context().Err(), context.DeadlineExceeded):
+	case errors.Is(ended, context.DeadlineExceeded) && result.noise == nil: // a race is meant to use all its time
 		notice(j.cmd, "the time is up; this is the best code so far")
-	case j.cmd.Context().Err() != nil:
+	case errors.Is(ended, context.Canceled):
 		notice(j.cmd, "interrupted; this is the best code so far")
 	case output == "":
 		defer notice(j.cmd, "add -o FILE to keep the code")

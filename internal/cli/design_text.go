@@ -18,11 +18,12 @@ const designSteps = analysis.DefaultSteps / 8
 // designOutput is the short certificate of a new code.
 type designOutput struct {
 	codeOutput
-	MemoryLowerBound *int        `json:"memory_lower_bound,omitempty"`
-	MemoryLeast      bool        `json:"memory_least"`
-	MemoryProvedBy   string      `json:"memory_proved_by,omitempty"`
-	TailBlocks       *int        `json:"tail_blocks"`
-	Link             *linkOutput `json:"link,omitempty"`
+	MemoryLowerBound *int         `json:"memory_lower_bound,omitempty"`
+	MemoryLeast      bool         `json:"memory_least"`
+	MemoryProvedBy   string       `json:"memory_proved_by,omitempty"`
+	TailBlocks       *int         `json:"tail_blocks"`
+	Link             *linkOutput  `json:"link,omitempty"`
+	Noise            *noiseOutput `json:"noise,omitempty"`
 
 	among string
 	lines []string
@@ -47,7 +48,7 @@ func (j *designJob) certify(result designed) (designOutput, error) {
 		return designOutput{}, err
 	}
 	cert.Paper = nil
-	out := designOutput{codeOutput: newCodeOutput(c, cert, c.Memory()+1), TailBlocks: tail, Link: result.link, lines: result.lines}
+	out := designOutput{codeOutput: newCodeOutput(c, cert, c.Memory()+1), TailBlocks: tail, Link: result.link, Noise: result.noise, lines: result.lines}
 	out.absorbing = opt.Absorbing
 	if m := result.memory; m != nil {
 		out.MemoryLowerBound, out.MemoryLeast, out.MemoryProvedBy = &m.LowerBound, m.LowerBound == c.Memory(), m.ProvedBy

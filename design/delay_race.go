@@ -1,0 +1,173 @@
+package design
+
+// This file races codes through the decoder by successive halving (Karnin, Koren and Somekh,
+// 2013). Each round has an equal time, and drops the worse half. The noise is strong enough
+// that the codes fail now and then, and it eases from round to round, as fewer codes share the time.
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"math"
+	"math/bits"
+	"slices"
+	"time"
+
+	"github.com/tricode-fec/tricode/code"
+	"github.com/tricode-fec/tricode/sim"
+)
+
+const (
+	// heatWindows is the length of a frame in the race. Short frames keep one lost wave from deciding it.
+	heatWindows = 12
+	// stepsToKnee is how many steps of noise lie between the Shannon limit and the knee.
+	// Near the knee, a step changes the error rate about tenfold.
+	stepsToKnee = 12
+	// kneeProbes is the most levels that are tried to find the knee.
+	kneeProbes = 12
+	// targetBER is the error rate that the measurement looks for.
+	targetBER = 1e-6
+)
+
+// A noiseLevel is an Es/N0, and the step by which it changes, in dB.
+type noiseLevel struct{ esn0, step float64 }
+
+func (l noiseLevel) eased(steps float64) noiseLevel {
+	l.esn0 += steps * l.step
+	return l
+}
+
+// race returns the best code, and the level at which it seldom fails.
+func (d *delayDesigner) race(codes []*code.Code) (*code.Code, noiseLevel, error) {
+	level, err := d.findKnee(codes[0])
+	for err == nil && len(codes) > 1 && d.until(raceEnd) > 0 {
+		roundsLeft := bits.Len(uint(len(codes) - 1))
+		turn := d.until(raceEnd) / time.Duration(roundsLeft*len(codes))
+		var leaderErrors int64
+		leaderErrors, err = d.rank(codes, level, turn)
+		d.rounds++
+		codes = codes[:(len(codes)+1)/2]
+		if leaderErrors > 2 {
+			level = level.eased(0.5)
+		}
+	}
+	return codes[0], level, d.unlessInterrupted(err)
+}
+
+// unlessInterrupted returns err, or nil if the context has ended, which only cuts the work short.
+func (d *delayDesigner) unlessInterrupted(err error) error {
+	if d.ctx.Err() != nil {
+		return nil
+	}
+	return err
+}
+
+// findKnee returns a level at which some of a code's frames fail, but not most.
+func (d *delayDesigner) findKnee(c *code.Code) (noiseLevel, error) {
+	knee := d.esn0At(d.kneeCapacity())
+	level := noiseLevel{esn0: knee, step: (knee - d.esn0At(d.rate())) / stepsToKnee}
+	direction := 0.0
+	for range kneeProbes {
+		d.report(fmt.Sprintf("looking for the knee at Es/N0 = %.2f dB", level.esn0))
+		r, err := d.heat(c, level, sim.Limits{Errors: 8, Frames: 60, Time: d.Time / 50})
+		if err != nil {
+			return level, err
+		}
+		var steps float64
+		switch fer := r.Points[0].FER(); {
+		case fer > 0.9:
+			steps = 3
+		case fer > 0.3:
+			steps = 1
+		case fer == 0:
+			steps = -1
+		}
+		// The search ends once it would stand still, or turn back to more noise.
+		if steps == 0 || steps < 0 && direction > 0 || d.until(raceEnd) <= 0 {
+			break
+		}
+		level = level.eased(steps)
+		direction = steps
+	}
+	return level, nil
+}
+
+// rank sorts the codes, best first, and returns the failed frames of the best. After an error they keep their order.
+func (d *delayDesigner) rank(codes []*code.Code, level noiseLevel, turn time.Duration) (int64, error) {
+	results := map[*code.Code]*sim.Result{}
+	for i, c := range codes {
+		d.report(fmt.Sprintf("race at Es/N0 = %.2f dB: code %d of %d, over %v with lift %d", level.esn0, i+1, len(codes), c.Field(), c.Lift()))
+		r, err := d.heat(c, level, sim.Limits{Errors: 50, Time: max(turn, time.Millisecond)})
+		if err != nil {
+			return 0, err
+		}
+		results[c] = r
+	}
+	slices.SortStableFunc(codes, func(a, b *code.Code) int { return cmp.Compare(demerit(results[a]), demerit(results[b])) })
+	return results[codes[0]].Points[0].FrameErrors, nil
+}
+
+// demerit scores a heat by the geometric mean of its wrong bits and its failed frames.
+// The bits alone would swing with a single stall, and the frames alone ignore its damage.
+// Each code is charged one typical failure more, so a slow decoder must be clearly better to win.
+func demerit(r *sim.Result) float64 {
+	const typicalFailure = 5
+	p := r.Points[0]
+	failures := math.Sqrt(float64(p.FrameErrors) * float64(p.BitErrors))
+	return (failures + typicalFailure) / float64(p.Frames*r.FrameBits)
+}
+
+// heat simulates a code in short frames. Its level is Es/N0, so that the long share of the tail does not count.
+func (d *delayDesigner) heat(c *code.Code, level noiseLevel, limits sim.Limits) (*sim.Result, error) {
+	settings := sim.Settings{
+		Modulation: d.Modulation,
+		Levels:     []float64{level.esn0},
+		EsN0:       true,
+		Seed:       d.Seed + d.rounds,
+		Blocks:     heatWindows * c.Window(),
+	}
+	s, err := sim.New(d.ctx, sim.Job{Code: c, Settings: settings, Limits: limits})
+	if err != nil {
+		return nil, err
+	}
+	return s.Run(d.ctx, nil)
+}
+
+// errTooNoisy ends a measurement that is clearly above the target.
+var errTooNoisy = errors.New("the error rate is above the target")
+
+// measure simulates the code for the rest of the time. It moves on to less noise
+// while the error rate is above the target, and returns the last point that has a frame.
+func (d *delayDesigner) measure(c *code.Code, level noiseLevel) (*sim.Result, error) {
+	// A level is given up only while there is time to learn something about the next.
+	const lastChange = 0.92
+	var measured *sim.Result
+	level = level.eased(1)
+	for d.until(1) > 0 {
+		level = level.eased(1)
+		ebn0 := math.Round(100*d.Modulation.EbN0(level.esn0, d.rate())) / 100
+		settings := sim.Settings{Modulation: d.Modulation, Levels: []float64{ebn0}, Seed: ^d.Seed}
+		s, err := sim.New(d.ctx, sim.Job{Code: c, Settings: settings})
+		if err == nil {
+			err = s.SetLimits(sim.Limits{Time: max(d.until(1), time.Millisecond)})
+		}
+		if err != nil {
+			return measured, d.unlessInterrupted(err)
+		}
+		r, err := s.Run(d.ctx, func(r *sim.Result) error {
+			p := r.Points[0]
+			d.report(fmt.Sprintf("measuring at Eb/N0 = %.2f dB: %d wrong bits in %.2g", ebn0, p.BitErrors, float64(p.Frames*r.FrameBits)))
+			if r.BER(p) > 3*targetBER && p.BitErrors > 30 && d.until(lastChange) > 0 {
+				return errTooNoisy
+			}
+			return nil
+		})
+		if r.Points[0].Frames > 0 {
+			measured = r
+		}
+		if !errors.Is(err, errTooNoisy) {
+			return measured, d.unlessInterrupted(err)
+		}
+	}
+	return measured, nil
+}
