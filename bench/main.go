@@ -1,6 +1,6 @@
 // Bench prints the tables of docs/performance.md, with the peers timed in the same run.
 //
-//	go run -C bench . [-shared DIR] [-time 1s] [packets] [decoders] [codes] [chain] [frames] [files] [viterbi]
+//	go run -C bench . [-shared DIR] [-time 1s] [packets] [decoders] [codes] [chain] [modulations] [frames] [files] [viterbi]
 //
 // DIR holds the public matrices and the IT++ timing program, which needs g++ and
 // libitpp-dev. Run it on an idle machine.
@@ -27,11 +27,11 @@ func main() {
 	flag.Parse()
 	tables := map[string]func(){
 		"packets": packetTable, "decoders": decoderTable, "codes": codeTable, "chain": chainTable,
-		"frames": frameTable, "files": fileTable, "viterbi": viterbiTable,
+		"modulations": modulationTable, "frames": frameTable, "files": fileTable, "viterbi": viterbiTable,
 	}
 	names := flag.Args()
 	if len(names) == 0 {
-		names = []string{"packets", "decoders", "codes", "chain", "frames", "files", "viterbi"}
+		names = []string{"packets", "decoders", "codes", "chain", "modulations", "frames", "files", "viterbi"}
 	}
 	fmt.Printf("%s, %s kernels, %d cores\n", runtime.Version(), kernel.Path(), runtime.NumCPU())
 	for _, name := range names {

@@ -94,11 +94,12 @@ func (r DelayRequest) check() error {
 	return r.Modulation.Validate()
 }
 
-// The shares of the time by whose end each stage is over. The measurement gets the rest.
+// The shares of the time by whose end each stage is over. The rest is a reserve for the measurement.
 const (
 	candidatesEnd = 0.15
 	raceEnd       = 0.66
 	polishEnd     = 0.70
+	measureEnd    = 0.92
 )
 
 // A delayDesigner works on one request, with its defaults filled in.

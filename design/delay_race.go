@@ -6,7 +6,6 @@ package design
 
 import (
 	"cmp"
-	"errors"
 	"fmt"
 	"math"
 	"math/bits"
@@ -25,8 +24,6 @@ const (
 	stepsToKnee = 12
 	// kneeProbes is the most levels that are tried to find the knee.
 	kneeProbes = 12
-	// targetBER is the error rate that the measurement looks for.
-	targetBER = 1e-6
 )
 
 // A noiseLevel is an Es/N0, and the step by which it changes, in dB.
@@ -131,43 +128,4 @@ func (d *delayDesigner) heat(c *code.Code, level noiseLevel, limits sim.Limits) 
 		return nil, err
 	}
 	return s.Run(d.ctx, nil)
-}
-
-// errTooNoisy ends a measurement that is clearly above the target.
-var errTooNoisy = errors.New("the error rate is above the target")
-
-// measure simulates the code for the rest of the time. It moves on to less noise
-// while the error rate is above the target, and returns the last point that has a frame.
-func (d *delayDesigner) measure(c *code.Code, level noiseLevel) (*sim.Result, error) {
-	// A level is given up only while there is time to learn something about the next.
-	const lastChange = 0.92
-	var measured *sim.Result
-	level = level.eased(1)
-	for d.until(1) > 0 {
-		level = level.eased(1)
-		ebn0 := math.Round(100*d.Modulation.EbN0(level.esn0, d.rate())) / 100
-		settings := sim.Settings{Modulation: d.Modulation, Levels: []float64{ebn0}, Seed: ^d.Seed}
-		s, err := sim.New(d.ctx, sim.Job{Code: c, Settings: settings})
-		if err == nil {
-			err = s.SetLimits(sim.Limits{Time: max(d.until(1), time.Millisecond)})
-		}
-		if err != nil {
-			return measured, d.unlessInterrupted(err)
-		}
-		r, err := s.Run(d.ctx, func(r *sim.Result) error {
-			p := r.Points[0]
-			d.report(fmt.Sprintf("measuring at Eb/N0 = %.2f dB: %d wrong bits in %.2g", ebn0, p.BitErrors, float64(p.Frames*r.FrameBits)))
-			if r.BER(p) > 3*targetBER && p.BitErrors > 30 && d.until(lastChange) > 0 {
-				return errTooNoisy
-			}
-			return nil
-		})
-		if r.Points[0].Frames > 0 {
-			measured = r
-		}
-		if !errors.Is(err, errTooNoisy) {
-			return measured, d.unlessInterrupted(err)
-		}
-	}
-	return measured, nil
 }

@@ -2,6 +2,7 @@ package sim_test
 
 import (
 	"math"
+	"os"
 	"strings"
 	"testing"
 
@@ -59,5 +60,17 @@ func TestOnlyAResultThatNeedsItHasVersion2(t *testing.T) {
 		if file := string(naive.Must(sim.Marshal(r))); !strings.Contains(file[:100], `"version": `+test.version) {
 			t.Errorf("%+v is stored as %s", test.settings, file[:100])
 		}
+	}
+}
+
+// Gaussian noise is float, so another CPU need not repeat the counts exactly.
+func TestFrozenFileOfVersion2(t *testing.T) {
+	r := naive.Must(sim.Unmarshal(naive.Must(os.ReadFile("testdata/v2-rayleigh.json"))))
+	if s := r.Settings; s.Modulation != channel.QAM16 || s.Channel != channel.Rayleigh || len(r.Points[0].Patterns()) == 0 {
+		t.Fatalf("it opens as %+v", r)
+	}
+	again := run(sim.Job{Code: r.Code.Code, Settings: r.Settings, Limits: r.Limits})
+	if was, is := r.BER(r.Points[0]), again.BER(again.Points[0]); was == 0 || math.Abs(is/was-1) > 0.05 {
+		t.Errorf("it holds the bit error rate %.3g, and a new run gives %.3g", was, is)
 	}
 }

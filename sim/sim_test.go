@@ -236,6 +236,7 @@ func TestFrozenFiles(t *testing.T) {
 func FuzzUnmarshal(f *testing.F) {
 	f.Add(naive.Must(os.ReadFile("testdata/v1-bsc.json")))
 	f.Add(naive.Must(os.ReadFile("testdata/v1-packet.json")))
+	f.Add(naive.Must(os.ReadFile("testdata/v2-rayleigh.json")))
 	f.Fuzz(func(t *testing.T, data []byte) {
 		if r, err := sim.Unmarshal(data); err == nil {
 			if again := stored(r); !reflect.DeepEqual(again.Points, r.Points) {

@@ -97,7 +97,7 @@ unless --time or Ctrl-C cuts the search short and leaves the best code so far.`,
 	field, seed, asJSON := fieldFlags(cmd, "256"), seedFlag(cmd), jsonFlag(cmd)
 	useThreads, link := coresFlag(cmd), linkFlags(cmd)
 	delay := delayFlags(cmd)
-	limit := timeFlag(cmd, "stop after this time, with the best code so far; --delay uses all of it (default 100s)")
+	limit := timeFlag(cmd, "stop after this time, with the best code so far; with --delay, the time to work (default 100s)")
 	cmd.MarkFlagsMutuallyExclusive("rate", "n")
 	cmd.MarkFlagsMutuallyExclusive("rate", "k")
 
