@@ -61,6 +61,13 @@ func EstimateErrorFloor(ctx context.Context, c *code.Code, opt FloorOptions) (*E
 		return nil, cmp.Or(ctx.Err(), fmt.Errorf("%w: the minimum-weight codewords were not counted within the steps allowed", ErrNoFloor))
 	}
 
+	// The spectrum has the information weight of every word, but counts symbols and not their bits.
+	if opt.alphabet(c.Field()) == c.Field().Size() {
+		j.Spectrum = 1
+		if bound, err := UnionBound(c, j.spectrum(), opt); err == nil {
+			return bound, nil
+		}
+	}
 	floor := newErrorFloor(c, opt, free.Upper)
 	for _, class := range minimumWeightWords(c, free) {
 		floor.addMultiples(c.Field(), class, message(class.word))

@@ -30,6 +30,16 @@ func TestErrorFloorOfABinaryDTSCode(t *testing.T) {
 	}
 }
 
+// The 11 codewords of weight 10 of (133,171) have 36 nonzero information bits among them.
+func TestErrorFloorCountsEveryMessage(t *testing.T) {
+	c := naive.Must(code.FromGenerator(naive.Field(2), naive.Must(code.ParseOctal("133,171", nil))))
+	floor := naive.Must(EstimateErrorFloor(t.Context(), c, FloorOptions{Channel: channel.AWGN}))
+	want := 36 * math.Erfc(math.Sqrt(10*0.5*math.Pow(10, 0.4))) / 2
+	if got := floor.BER(4); math.Abs(got/want-1) > 1e-9 {
+		t.Errorf("the bit error rate is %g, want %g", got, want)
+	}
+}
+
 func TestWordsOfOneSymbolAreCodewords(t *testing.T) {
 	c := naive.Must(code.Build(naive.Field(9), 4, 2, code.Recipe{Sets: dts.Family{{0, 1, 5}, {0, 1, 3}}}))
 	h := naive.Must(c.Terminated(c.Memory() + 1))
