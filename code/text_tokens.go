@@ -1,6 +1,7 @@
 package code
 
 import (
+	"errors"
 	"fmt"
 	"regexp"
 	"strings"
@@ -94,6 +95,9 @@ func cutName(text string, want matrixName) (variable, matrix string, err error) 
 	match := namePattern.FindStringSubmatch(name)
 	if match != nil && match[1]+match[2]+match[3]+"(z)" == string(want) {
 		return match[4], matrix, nil
+	}
+	if match == nil && strings.Contains(matrix, "=") {
+		return "", "", errors.New("this has several assignments, as a MATLAB or Sage script does; give only the matrix, as text or as LaTeX")
 	}
 	advice := "give the parity-check matrix H(z), not a generator matrix or a transpose"
 	if want == generatorMatrix {

@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"io"
 
-	"github.com/tricode-fec/tricode/channel"
 	"github.com/tricode-fec/tricode/sim"
 )
 
@@ -37,7 +36,7 @@ func printPatternsAt(w io.Writer, r *sim.Result, point sim.Point) {
 	level := "p"
 	if r.Settings.EsN0 {
 		level = "Es/N0"
-	} else if r.Settings.Channel == channel.AWGN {
+	} else if r.Settings.Channel.HasSNR() {
 		level = "Eb/N0"
 	}
 	fmt.Fprintf(w, "# at %s = %g: %s, %d of them absorbing\n", level, point.Level, quantity(total, "pattern"), absorbing)
