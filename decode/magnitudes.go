@@ -71,20 +71,56 @@ const meanPerMedian = 0.8
 // both excluded, or 0 if it finds none. Unlike a mean, it is not misled where a
 // large number stands for the known bits of a shortened code, or a tiny one for erasures.
 func sampleMedian(soft []float32, stride int, largest float32) float32 {
-	var buffer [128]float32
-	sample := buffer[:0]
+	var buffer [sampleSize]uint32
+	size := 0
 	values := (len(soft) + stride - 1) / stride
-	step := values/len(buffer) + 1 | 1 // odd, so as not to keep step with a pattern of puncturing
+	step := values/sampleSize + 1 | 1 // odd, so as not to keep step with a pattern of puncturing
+	limit := math.Float32bits(largest)
 	for i := 0; i < values; i += step {
-		if magnitude := max(soft[i*stride], -soft[i*stride]); magnitude > 0 && magnitude < largest {
-			sample = append(sample, magnitude)
+		magnitude := math.Float32bits(soft[i*stride]) &^ (1 << 31)
+		if magnitude > 0 && magnitude < limit {
+			buffer[size] = magnitude
+			size++
 		}
 	}
-	if len(sample) == 0 {
+	if size == 0 {
 		return 0
 	}
-	slices.Sort(sample)
-	return sample[len(sample)/2]
+	return roughMedian(buffer[:size], limit)
+}
+
+// sampleSize is the most values in a sample. Their counts fit a byte.
+const sampleSize = 128
+
+// roughMedian returns the upper median, to within 2%, of positive floats below a limit, which are
+// given by their bits. Faded LLRs need one for every frame, and sorting would take longer
+// than decoding. So it counts the floats by their exponents, and then by the bits that follow.
+func roughMedian(floats []uint32, limit uint32) float32 {
+	const exponentShift, fineBits = 23, 5
+	const fineShift = exponentShift - fineBits
+
+	var byExponent [256]uint8
+	for _, f := range floats {
+		byExponent[uint8(f>>exponentShift)]++
+	}
+	exponent, rank := findRank(byExponent[:limit>>exponentShift+1], (len(floats)-1)/2)
+
+	var byFraction [1<<fineBits + 1]uint8 // the last place takes the other exponents
+	for _, f := range floats {
+		byFraction[min((f-exponent<<exponentShift)>>fineShift, 1<<fineBits)]++
+	}
+	fraction, _ := findRank(byFraction[:1<<fineBits], rank)
+	return math.Float32frombits(exponent<<exponentShift | fraction<<fineShift | 1<<(fineShift-1))
+}
+
+// findRank returns the place in a histogram of the value that has so many above it, and how many of those share its place.
+func findRank(counts []uint8, above int) (place uint32, aboveInPlace int) {
+	last := len(counts) - 1
+	for above >= int(counts[last]) {
+		above -= int(counts[last])
+		last--
+	}
+	return uint32(last), above
 }
 
 // checkNaN refuses the soft values that m sums up if one is NaN.

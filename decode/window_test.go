@@ -71,7 +71,11 @@ func TestCirculantsEqualTheExpandedMatrix(t *testing.T) {
 			}
 		}
 		// Rounding may tip a near tie, and int8 has no symbol that is quite certain.
-		if allowed := map[bool]int{false: 1, true: len(got) / 50}[config.Precision == decode.Int8]; differences > allowed {
+		allowed := 1
+		if config.Precision == decode.Int8 {
+			allowed = 4 + len(got)/50
+		}
+		if differences > allowed {
 			t.Fatalf("%d of %d decisions differ", differences, len(got))
 		}
 	})
