@@ -48,6 +48,9 @@ func parseMatrix(field *gf.Field, text string, name matrixName) (Spec, error) {
 	if err != nil {
 		return Spec{}, err
 	}
+	if note.Size != "" {
+		text = latexCaption.ReplaceAllString(text, "")
+	}
 	variable, text, err := cutName(plainText(text), name)
 	if err != nil {
 		return Spec{}, err

@@ -57,6 +57,8 @@ var (
 
 	// latexRowEnd may set the distance to the next row, as in \\[2pt].
 	latexRowEnd = regexp.MustCompile(`\\\\(?:\[-?[\d.]+\s*(?:pt|mm|ex|em)\])?`)
+	// latexCaption is the sentence that ends Tricode's own LaTeX. It only repeats the comment that names the field.
+	latexCaption = regexp.MustCompile(`\\\]\s*over \$\\mathrm\{GF\}[^\r\n]*\s*$`)
 	// latexLayout matches the commands that say nothing about the entries.
 	latexLayout = regexp.MustCompile(`\\begin\{array\}\s*\{(?:[^{}]|\{[^{}]*\})*\}` +
 		`|\\(?:begin|end)\{(?:[pbB]?(?:small)?matrix|array|equation\*?)\}` +
