@@ -124,17 +124,20 @@ func (d *delayDesigner) report(doing string) {
 
 func (d *delayDesigner) rate() float64 { return float64(d.K) / float64(d.N) }
 
-// kneeCapacity estimates the capacity, as a share of a symbol's information, at which a good
-// code of this delay begins to work. As in the normal approximation of Polyanskiy, Poor and
-// Verdú (2010), it lies above the rate by a multiple of 1/√delay. The multiples are from trials.
-func (d *delayDesigner) kneeCapacity() float64 {
-	multiple := 9.6
-	if d.Modulation.Bits() > 2 {
-		multiple = 7.2 // the information in a bit of a larger point varies less
-	}
+// capacityAt returns a capacity, as a share of a symbol's information. As in the normal approximation
+// of Polyanskiy, Poor and Verdú (2010), it lies above the rate by a multiple of 1/√delay.
+func (d *delayDesigner) capacityAt(multiple float64) float64 {
 	rate := d.rate()
 	margin := multiple * math.Sqrt(rate*(1-rate)/float64(d.Delay))
-	return rate + min(margin, 0.8*(1-rate))
+	return rate + min(margin, 0.9*(1-rate))
+}
+
+// kneeCapacity estimates the capacity at which a good code of this delay begins to work. The multiples are from trials.
+func (d *delayDesigner) kneeCapacity() float64 {
+	if d.Modulation.Bits() > 2 {
+		return d.capacityAt(7.2) // the information in a bit of a larger point varies less
+	}
+	return d.capacityAt(9.6)
 }
 
 // esn0At returns the Es/N0, in dB, at which the modulation has a capacity.

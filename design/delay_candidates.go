@@ -25,10 +25,10 @@ const (
 	// shortestWindow, in blocks, is the least in which columns of weight 4 decode.
 	shortestWindow = 8
 	smallestLift   = 2
-	// floorMargins is how far above the rate a window's threshold may lie, in multiples of the knee's margin.
-	floorMargins    = 1.4
-	highestCapacity = 0.999
-	// wideningEdges bounds the edges of all the windows that one search for sets evaluates.
+	// floorMultiple says how far above the rate a window's threshold may lie: see capacityAt.
+	floorMultiple = 13.44
+	// One search for sets tries up to wideningMoves, and evaluates windows with up to wideningEdges in all.
+	wideningMoves = 1 << 13
 	wideningEdges = 1 << 16
 	// delayPeriod is longer than a window. With the small lifts of a short delay, shifts
 	// that repeat within the window leave more codewords of low weight, and a higher floor.
@@ -145,8 +145,8 @@ func (d *delayDesigner) heavyColumns(f *gf.Field) []int {
 	return []int{0}
 }
 
-// widestSets starts from the narrowest sets, and moves one entry at a time to another
-// delay. It keeps a move if the sets are no narrower and the window still decodes.
+// widestSets starts from the narrowest sets, and moves entries to other delays.
+// It keeps a move if the sets are wider and the window still decodes.
 func (d *delayDesigner) widestSets(p plan, model *exit.Model, rng *rand.Rand) dts.Family {
 	delays := make([][]int, d.N) // of each column's entries, from 0 upwards
 	for col := range delays {
@@ -159,20 +159,28 @@ func (d *delayDesigner) widestSets(p plan, model *exit.Model, rng *rand.Rand) dt
 		return exit.Window{Sets: setsOf(delays, d.N-d.K), Rows: d.N - d.K, Blocks: p.window}
 	}
 	// The floor must have fallen away a little past the knee. If even the narrowest sets miss that, it cannot be helped.
-	capacity := d.rate() + floorMargins*(d.kneeCapacity()-d.rate())
-	capacity = max(min(capacity, highestCapacity), model.Threshold(windowOf(delays)))
+	capacity := max(d.capacityAt(floorMultiple), model.Threshold(windowOf(delays)))
 	if capacity == 1 {
 		return windowOf(delays).Sets
 	}
 
 	memory := max(3*p.window/8, 4)
 	windowEdges := p.window * (3*d.N + p.heavy)
-	for range wideningEdges / windowEdges {
-		if d.ctx.Err() != nil {
+	evaluations := wideningEdges / windowEdges
+	for range wideningMoves {
+		if d.ctx.Err() != nil || evaluations == 0 {
 			break
 		}
+		// Two moves at once let one column grow as another shrinks.
 		moved := moveEntry(delays, memory, rng)
-		if width(moved) >= width(delays) && isCoupled(moved) && model.Decodes(windowOf(moved), capacity) {
+		if rng.IntN(2) == 0 {
+			moved = moveEntry(moved, memory, rng)
+		}
+		if width(moved) <= width(delays) || !isCoupled(moved) {
+			continue
+		}
+		evaluations--
+		if model.Decodes(windowOf(moved), capacity) {
 			delays = moved
 		}
 	}
@@ -195,13 +203,20 @@ func moveEntry(delays [][]int, memory int, rng *rand.Rand) [][]int {
 
 // width sums the logarithms of the distances, in blocks, between the entries of each
 // column. So it favours entries that are spread evenly, as well as far apart.
+//
+// A column that repeats an earlier one is charged for that. Equal columns leave the noise
+// of a block to the same few blocks of checks, and stall several times as often.
 func width(delays [][]int) float64 {
+	const repeatCost = 0.5 // more than one block of memory adds to a column
 	sum := 0.0
-	for _, column := range delays {
+	for col, column := range delays {
 		for i, later := range column {
 			for _, earlier := range column[:i] {
 				sum += math.Log(float64(later - earlier))
 			}
+		}
+		if slices.ContainsFunc(delays[:col], func(other []int) bool { return slices.Equal(other, column) }) {
+			sum -= repeatCost
 		}
 	}
 	return sum

@@ -52,6 +52,9 @@ func TestWidestSetsEncodeAndDecodeInTheWindow(t *testing.T) {
 		if _, err := code.NewEncoder(c); err != nil || c.Memory() <= 2 {
 			t.Errorf("%v: memory %d; %v", sets, c.Memory(), err)
 		}
+		if slices.Equal(sets[0], sets[1]) {
+			t.Errorf("%v begin with two equal sets", sets)
+		}
 		threshold := model.Threshold(exit.Window{Sets: sets, Rows: d.N - d.K, Blocks: 22})
 		if threshold <= d.rate() || threshold > d.rate()+0.1 {
 			t.Errorf("%v need the capacity %.3f at the rate %.3f", sets, threshold, d.rate())
