@@ -22,6 +22,11 @@ import (
 )
 
 const (
+	// A long window stalls less often, but its lift is smaller, and so its floor is higher. A short
+	// one is tried only where that lift is below ampleLift, since each candidate takes time from the others.
+	longWindow  = 22
+	shortWindow = 15
+	ampleLift   = 32
 	// shortestWindow, in blocks, is the least in which columns of weight 4 decode.
 	shortestWindow = 8
 	smallestLift   = 2
@@ -103,9 +108,12 @@ func (d *delayDesigner) plans() ([]plan, error) {
 		return nil, err
 	}
 	var plans []plan
-	for _, blocks := range []int{22, 15} {
+	for _, blocks := range []int{longWindow, shortWindow} {
 		for _, f := range fields {
 			symbols := d.Delay / (d.N * f.Degree()) // of one column of H(z), in the whole window
+			if blocks == shortWindow && liftNear(symbols, longWindow) >= ampleLift {
+				continue
+			}
 			lift := liftNear(symbols, blocks)
 			for _, heavy := range d.heavyColumns(f) {
 				p := plan{field: f, lift: lift, window: symbols / lift, heavy: heavy}

@@ -2,7 +2,7 @@ package design
 
 // This file races codes through the decoder by successive halving (Karnin, Koren and Somekh,
 // 2013). Each round has an equal time, and drops the worse half. The noise is strong enough
-// that the codes fail now and then, and it eases from round to round, as fewer codes share the time.
+// that the codes fail now and then, and it may ease from round to round, as fewer codes share the time.
 
 import (
 	"cmp"
@@ -24,6 +24,8 @@ const (
 	stepsToKnee = 12
 	// kneeProbes is the most levels that are tried to find the knee.
 	kneeProbes = 12
+	// enoughErrors is how many frames of the leader must have failed before the noise eases.
+	enoughErrors = 5
 )
 
 // A noiseLevel is an Es/N0, and the step by which it changes, in dB.
@@ -37,14 +39,14 @@ func (l noiseLevel) eased(steps float64) noiseLevel {
 // race returns the best code, and the level at which it seldom fails.
 func (d *delayDesigner) race(codes []*code.Code) (*code.Code, noiseLevel, error) {
 	level, err := d.findKnee(codes[0])
+	records := map[*code.Code]record{}
 	for err == nil && len(codes) > 1 && d.until(raceEnd) > 0 {
 		roundsLeft := bits.Len(uint(len(codes) - 1))
 		turn := d.until(raceEnd) / time.Duration(roundsLeft*len(codes))
-		var leaderErrors int64
-		leaderErrors, err = d.rank(codes, level, turn)
+		err = d.rank(codes, records, level, turn)
 		d.rounds++
 		codes = codes[:(len(codes)+1)/2]
-		if leaderErrors > 2 {
+		if records[codes[0]].frameErrors > enoughErrors {
 			level = level.eased(0.5)
 		}
 	}
@@ -89,29 +91,38 @@ func (d *delayDesigner) findKnee(c *code.Code) (noiseLevel, error) {
 	return level, nil
 }
 
-// rank sorts the codes, best first, and returns the failed frames of the best. After an error they keep their order.
-func (d *delayDesigner) rank(codes []*code.Code, level noiseLevel, turn time.Duration) (int64, error) {
-	results := map[*code.Code]*sim.Result{}
+// A record sums a code's heats.
+type record struct{ bits, bitErrors, frameErrors int64 }
+
+func (r record) plus(heat *sim.Result) record {
+	p := heat.Points[0]
+	r.bits += p.Frames * heat.FrameBits
+	r.bitErrors += p.BitErrors
+	r.frameErrors += p.FrameErrors
+	return r
+}
+
+// demerit is the geometric mean of the wrong bits and the failed frames, for each bit that was sent.
+// The bits alone would swing with a single stall, and the frames alone ignore its damage.
+// Each code is charged one typical failure more, so a slow decoder must be clearly better to win.
+func (r record) demerit() float64 {
+	const typicalFailure = 5
+	failures := math.Sqrt(float64(r.frameErrors) * float64(r.bitErrors))
+	return (failures + typicalFailure) / float64(r.bits)
+}
+
+// rank adds a heat to each code's record, and sorts the codes, best first. After an error they keep their order.
+func (d *delayDesigner) rank(codes []*code.Code, records map[*code.Code]record, level noiseLevel, turn time.Duration) error {
 	for i, c := range codes {
 		d.report(fmt.Sprintf("race at Es/N0 = %.2f dB: code %d of %d, over %v with lift %d", level.esn0, i+1, len(codes), c.Field(), c.Lift()))
 		r, err := d.heat(c, level, sim.Limits{Errors: 50, Time: max(turn, time.Millisecond)})
 		if err != nil {
-			return 0, err
+			return err
 		}
-		results[c] = r
+		records[c] = records[c].plus(r)
 	}
-	slices.SortStableFunc(codes, func(a, b *code.Code) int { return cmp.Compare(demerit(results[a]), demerit(results[b])) })
-	return results[codes[0]].Points[0].FrameErrors, nil
-}
-
-// demerit scores a heat by the geometric mean of its wrong bits and its failed frames.
-// The bits alone would swing with a single stall, and the frames alone ignore its damage.
-// Each code is charged one typical failure more, so a slow decoder must be clearly better to win.
-func demerit(r *sim.Result) float64 {
-	const typicalFailure = 5
-	p := r.Points[0]
-	failures := math.Sqrt(float64(p.FrameErrors) * float64(p.BitErrors))
-	return (failures + typicalFailure) / float64(p.Frames*r.FrameBits)
+	slices.SortStableFunc(codes, func(a, b *code.Code) int { return cmp.Compare(records[a].demerit(), records[b].demerit()) })
+	return nil
 }
 
 // heat simulates a code in short frames. Its level is Es/N0, so that the long share of the tail does not count.

@@ -69,7 +69,7 @@ func TestRaceIsWonByTheBetterCode(t *testing.T) {
 	good := naive.Must(d.build(p, dts.Family{{0, 2, 5}, {0, 1, 4}}))
 	poor := naive.Must(d.build(p, dts.Family{{0, 1}, {0, 2}}))
 	codes := []*code.Code{poor, good}
-	if _, err := d.rank(codes, noiseLevel{esn0: -1.6}, time.Minute); err != nil || codes[0] != good {
+	if err := d.rank(codes, map[*code.Code]record{}, noiseLevel{esn0: -1.6}, time.Minute); err != nil || codes[0] != good {
 		t.Errorf("the winner has the sets %v; %v", codes[0].Recipe().Sets, err)
 	}
 }
