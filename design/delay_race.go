@@ -6,6 +6,7 @@ package design
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"math"
 	"math/bits"
@@ -53,9 +54,9 @@ func (d *delayDesigner) race(codes []*code.Code) (*code.Code, noiseLevel, error)
 	return codes[0], level, d.unlessInterrupted(err)
 }
 
-// unlessInterrupted returns err, or nil if the context has ended, which only cuts the work short.
+// unlessInterrupted returns err, or nil if it is the context's, which only cuts the work short.
 func (d *delayDesigner) unlessInterrupted(err error) error {
-	if d.ctx.Err() != nil {
+	if errors.Is(err, d.ctx.Err()) {
 		return nil
 	}
 	return err
