@@ -56,7 +56,7 @@ type DelayResult struct {
 // and then by a race through the decoder.
 //
 // The race is bounded by the clock, so equal requests can give different codes. If ctx
-// ends, ForDelay returns the best code so far, or the context's error if it has none.
+// ends, ForDelay returns the best code so far.
 func ForDelay(ctx context.Context, req DelayRequest) (DelayResult, error) {
 	if err := req.check(); err != nil {
 		return DelayResult{}, err
@@ -65,7 +65,7 @@ func ForDelay(ctx context.Context, req DelayRequest) (DelayResult, error) {
 	d := &delayDesigner{DelayRequest: req, ctx: ctx, began: time.Now()}
 	candidates, err := d.candidates()
 	if err != nil {
-		return DelayResult{}, cmp.Or(ctx.Err(), err)
+		return DelayResult{}, err
 	}
 	winner, level, err := d.race(candidates)
 	if err != nil {

@@ -58,7 +58,7 @@ func (d *delayDesigner) candidates() ([]*code.Code, error) {
 	rng := newRand(d.Seed)
 	var codes []*code.Code
 	for i, p := range plans {
-		if d.ctx.Err() != nil || i > 0 && d.until(candidatesEnd) <= 0 {
+		if i > 0 && (d.ctx.Err() != nil || d.until(candidatesEnd) <= 0) {
 			break
 		}
 		d.report(fmt.Sprintf("sets and shifts of candidate %d of %d", i+1, len(plans)))
@@ -70,9 +70,6 @@ func (d *delayDesigner) candidates() ([]*code.Code, error) {
 			return nil, err
 		}
 		codes = append(codes, c)
-	}
-	if codes == nil {
-		return nil, d.ctx.Err()
 	}
 	return codes, nil
 }

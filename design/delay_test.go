@@ -108,8 +108,8 @@ func TestInterruptedDelayDesignKeepsACode(t *testing.T) {
 	if err != nil || delayOf(result.Code) > 600 || result.Measured != nil {
 		t.Errorf("%+v, %v", result, err)
 	}
-	if _, err := ForDelay(ctx, request); !errors.Is(err, context.Canceled) {
-		t.Errorf("with no time for any code: %v", err)
+	if result, err := ForDelay(ctx, request); err != nil || result.Candidates != 1 {
+		t.Errorf("with no time at all: %+v, %v", result, err)
 	}
 }
 
