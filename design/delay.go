@@ -116,6 +116,9 @@ func (d *delayDesigner) until(share float64) time.Duration {
 	return time.Duration(share*float64(d.Time)) - time.Since(d.began)
 }
 
+// isPast reports whether a share of the time has passed, or the context has ended.
+func (d *delayDesigner) isPast(share float64) bool { return d.ctx.Err() != nil || d.until(share) <= 0 }
+
 func (d *delayDesigner) report(doing string) {
 	if d.Progress != nil {
 		d.Progress(doing)

@@ -58,7 +58,7 @@ func (d *delayDesigner) candidates() ([]*code.Code, error) {
 	rng := newRand(d.Seed)
 	var codes []*code.Code
 	for i, p := range plans {
-		if i > 0 && (d.ctx.Err() != nil || d.until(candidatesEnd) <= 0) {
+		if i > 0 && d.isPast(candidatesEnd) {
 			break
 		}
 		d.report(fmt.Sprintf("sets and shifts of candidate %d of %d", i+1, len(plans)))
